@@ -1,0 +1,99 @@
+//! The command line: a file for each subcommand.
+
+mod bill;
+mod config;
+mod explain;
+mod inputs;
+mod synth;
+mod tariff;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::Error;
+
+/// Exact water bills from meter reads, and the analyses that stand on them.
+#[derive(Parser)]
+#[command(name = "curbstop", version, after_help = EXIT_STATUSES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_STATUSES: &str = "Exit status: 0 done; 3 done, with rejects, differences or findings to look at; \
+                             1 failed, and nothing was changed; 2 wrong usage.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Bill meter reads into a folder of bills, revenue, rejects and a report
+    Bill(bill::Args),
+    /// Show how one bill is worked out, line by line
+    Explain(explain::Args),
+    /// List, show, check, export and import tariffs
+    #[command(subcommand)]
+    Tariff(tariff::Command),
+    /// Write invented reads for a built-in tariff
+    Synth(synth::Args),
+}
+
+/// How a command that did its work ends.
+#[derive(Clone, Copy, PartialEq)]
+enum Status {
+    Clean,
+    NeedsAttention,
+}
+
+impl Status {
+    fn clean_if(is_clean: bool) -> Self {
+        if is_clean { Self::Clean } else { Self::NeedsAttention }
+    }
+}
+
+enum Failure {
+    /// Something that neither a flag nor the config file gave.
+    Usage(String),
+    Failed(Error),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+type Ending = Result<Status, Failure>;
+
+/// Prints a line. A closed pipe is no reason to fail a run that is already on disk.
+macro_rules! say {
+    ($($words:tt)*) => { _ = std::io::Write::write_fmt(&mut std::io::stdout(), format_args!("{}\n", format_args!($($words)*))) };
+}
+use say;
+
+fn warn(words: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "note: {words}");
+}
+
+pub fn main() -> ExitCode {
+    let report_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !crate::tables::is_decoding_parquet() {
+            report_panic(panic);
+        }
+    }));
+    let ending = match Cli::parse().command {
+        Command::Bill(args) => bill::run(args),
+        Command::Explain(args) => explain::run(args),
+        Command::Tariff(command) => tariff::run(command),
+        Command::Synth(args) => synth::run(&args),
+    };
+    let (status, message) = match ending {
+        Ok(Status::Clean) => return ExitCode::SUCCESS,
+        Ok(Status::NeedsAttention) => return ExitCode::from(3),
+        Err(Failure::Failed(error)) => (1, error.to_string()),
+        Err(Failure::Usage(message)) => (2, message),
+    };
+    let _ = writeln!(std::io::stderr(), "error: {message}");
+    ExitCode::from(status)
+}

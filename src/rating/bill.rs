@@ -1,0 +1,129 @@
+//! One bill, with the working behind it.
+
+use crate::tariff::model::AdjustmentKind;
+use crate::units::{Day, Money, Period, Ratio, Unit, Volume};
+
+/// One priced read. Its [`Display`](std::fmt::Display) is the explanation that `curbstop explain` prints.
+///
+/// ```
+/// # use curbstop::{Read, Tariff};
+/// let read = Read::new("WA-1A").month(2025, 1).usage_ccf(10).with("meter_size", "5/8");
+/// let bill = Tariff::built_in("riverside")?.price(&read)?;
+/// let tier_2 = bill.line("tier_2").unwrap();
+/// assert_eq!((tier_2.ccf().unwrap().to_string(), tier_2.amount().to_string()), ("2.0000".into(), "3.94".into()));
+/// assert_eq!(bill.lines().iter().map(|line| line.amount().cents()).sum::<i64>(), bill.total().cents());
+/// assert!(bill.to_string().contains("2 CCF x $1.97"));
+/// # Ok::<(), curbstop::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Bill {
+    pub(crate) tariff: String,
+    pub(crate) schedule: String,
+    pub(crate) attributes: Vec<(String, String)>,
+    pub(crate) period: Period,
+    pub(crate) unit: Unit,
+    /// In the tariff's unit, then in CCF.
+    pub(crate) usage: Option<(i64, i64)>,
+    /// For a period that is scaled: its days, and those of a regular one.
+    pub(crate) irregular: Option<(i32, i32)>,
+    pub(crate) parts: Vec<BillPart>,
+    pub(crate) lines: Vec<BillLine>,
+    pub(crate) total: Money,
+}
+
+/// One charge or tier of a [`Bill`], rounded to the cent.
+#[derive(Clone, Debug)]
+pub struct BillLine {
+    /// Among the tariff's lines.
+    pub(crate) index: usize,
+    pub(crate) name: String,
+    pub(crate) label: String,
+    pub(crate) amount: Money,
+    pub(crate) ccf: Option<Volume>,
+    pub(crate) adjusts: Option<Adjusting>,
+}
+
+/// The working of a percentage, minimum or cap.
+#[derive(Clone, Debug)]
+pub(crate) struct Adjusting {
+    pub kind: AdjustmentKind,
+    pub base: Ratio,
+    pub dollars: Ratio,
+    pub rate: Ratio,
+}
+
+/// The whole read as priced under some days of its period.
+#[derive(Clone, Debug)]
+pub(crate) struct BillPart {
+    pub days: Period,
+    pub rates_from: Option<Day>,
+    /// The season and the postings in force.
+    pub conditions: Vec<String>,
+    pub items: Vec<Item>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Item {
+    pub line: usize,
+    pub quantity: Ratio,
+    pub measure: Measure,
+    pub price: Ratio,
+}
+
+/// What an item's quantity counts.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Measure {
+    /// Use in a tier that the outputs report.
+    TierUse,
+    Use,
+    Other(String),
+}
+
+impl Bill {
+    /// The rate schedule, as the tariff spells it.
+    pub fn schedule(&self) -> &str {
+        &self.schedule
+    }
+
+    /// The days of service, if the read has a period.
+    pub fn period(&self) -> Option<Period> {
+        self.period.dated()
+    }
+
+    /// The use, if the read has one.
+    pub fn usage(&self) -> Option<Volume> {
+        self.usage.map(|(_, ccf)| Volume(ccf))
+    }
+
+    /// The lines that apply to this read, in the order of the bill.
+    pub fn lines(&self) -> &[BillLine] {
+        &self.lines
+    }
+
+    /// The line of a name, if it applies.
+    pub fn line(&self, name: &str) -> Option<&BillLine> {
+        self.lines.iter().find(|line| line.name == name)
+    }
+
+    /// The sum of the lines.
+    pub fn total(&self) -> Money {
+        self.total
+    }
+}
+
+impl BillLine {
+    /// The line's column in `bills.parquet`, such as `fixed` or `tier_1`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What the line charges.
+    pub fn amount(&self) -> Money {
+        self.amount
+    }
+
+    /// For a tier, the use that fell in it.
+    pub fn ccf(&self) -> Option<Volume> {
+        self.ccf
+    }
+}

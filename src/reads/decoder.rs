@@ -1,0 +1,185 @@
+//! Opens files of reads and decodes their batches.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use arrow_array::StringArray;
+
+use super::attributes::AttributeDecoder;
+use super::binding::{Binding, Mapping};
+use super::periods::{self, PeriodForm};
+use super::usage::{self, UseForm};
+use super::{Accounts, Faults, Reads};
+use crate::error::{Context, Error, Result, bail};
+use crate::rejection::Reason;
+use crate::tables::columns::{self, ABSENT};
+use crate::tables::{Batch, Table, expand_folders, is_totals_label, parse_flag};
+use crate::tariff::Tariff;
+use crate::units::{Money, Period};
+use crate::words::{list, quote};
+
+/// The files of reads of one run, each with its columns found.
+pub(crate) struct ReadSource {
+    pub decoders: Vec<Decoder>,
+    pub accounts: Option<Arc<Accounts>>,
+    /// Files in folders that were not taken for reads.
+    pub passed_over: Vec<PathBuf>,
+}
+
+impl ReadSource {
+    pub fn open(tariff: &Tariff, paths: &[PathBuf], accounts: Option<&Path>, mapping: &Mapping) -> Result<Self> {
+        let files = expand_folders(paths)?;
+        let tables = Table::open_all(&files.tables, &mapping.options, &mapping.expected_headers(tariff))?;
+        Ok(Self { passed_over: files.passed_over, ..Self::of(tariff, tables, accounts, mapping)? })
+    }
+
+    pub fn of(tariff: &Tariff, tables: Vec<Arc<Table>>, accounts: Option<&Path>, mapping: &Mapping) -> Result<Self> {
+        let accounts = accounts.map(|path| Accounts::read(path, tariff, mapping)).transpose()?.map(Arc::new);
+        let decoders = tables.into_iter().map(|table| Decoder::new(tariff, table, accounts.clone(), mapping));
+        Ok(Self { decoders: decoders.collect::<Result<_>>()?, accounts, passed_over: Vec::new() })
+    }
+
+    pub fn tables(&self) -> Vec<Arc<Table>> {
+        self.decoders.iter().map(|decoder| Arc::clone(decoder.table())).collect()
+    }
+}
+
+pub(crate) struct Decoder {
+    tariff: Tariff,
+    binding: Binding,
+    accounts: Option<Arc<Accounts>>,
+    period_forms: Vec<PeriodForm>,
+    use_forms: Vec<UseForm>,
+}
+
+impl Decoder {
+    pub fn new(tariff: &Tariff, table: Arc<Table>, accounts: Option<Arc<Accounts>>, mapping: &Mapping) -> Result<Self> {
+        let binding = Binding::new(table, tariff, mapping)?;
+        let in_accounts = |name: &str| accounts.as_ref().is_some_and(|accounts| accounts.has(name));
+        let is_stray = |(name, _): &(&str, &str)| !in_accounts(name) && !binding.field(name).is_given();
+        if let Some((name, header)) = binding.unmatched().filter(is_stray).min() {
+            let headers = list(&binding.table.headers);
+            bail!(
+                "{} has no column {}, which --column gives for {name}; its headers are {headers}",
+                binding.table.name,
+                quote(header)
+            );
+        }
+        for attribute in &tariff.attributes {
+            if let Some(default) = &binding.field(&attribute.name).default {
+                attribute.parse(default).context("--default")?;
+            }
+        }
+        // Rates with no dates are for analysis, where a read needs neither an account nor a period.
+        let is_dated = !tariff.effective.is_empty();
+        let period_forms = binding.forms(&periods::FORMS);
+        let (mut wanted, mut candidates) = (Vec::new(), Vec::new());
+        for (name, is_needed) in [("account_id", is_dated), ("schedule", !in_accounts("schedule"))] {
+            if is_needed && !binding.field(name).is_given() {
+                wanted.push(name);
+                candidates.push(name);
+            }
+        }
+        if is_dated && period_forms.is_empty() {
+            wanted.push("the period (period_start and period_end, previous_read_date and read_date, or month)");
+            let half_given =
+                periods::FORMS.iter().find(|(_, names)| names.iter().any(|name| binding.field(name).is_given()));
+            candidates.extend(half_given.map_or(&["period_start", "period_end"][..], |(_, names)| names));
+        }
+        if !wanted.is_empty() {
+            return Err(binding.missing(&wanted.join(" or "), &candidates));
+        }
+        Ok(Self { tariff: tariff.clone(), use_forms: usage::forms(&binding, tariff), binding, accounts, period_forms })
+    }
+
+    pub fn table(&self) -> &Arc<Table> {
+        &self.binding.table
+    }
+
+    /// The file's own column of account ids.
+    pub fn account_column(&self) -> Option<usize> {
+        self.binding.field("account_id").column
+    }
+
+    fn no_use_column(&self) -> Option<Error> {
+        let what = "the use (usage_ccf, usage_gallons, usage_kgal, usage_cf, or previous_read and current_read)";
+        self.use_forms.is_empty().then(|| self.binding.missing(what, &["usage_gallons", "usage_ccf"]))
+    }
+
+    pub fn decode(&self, batch: &Batch) -> Result<Reads> {
+        let mut faults = Faults(vec![None; batch.len()]);
+        for (row, cells) in &batch.overruns {
+            let words =
+                format!("{} is past the last header; put quotes around a cell that holds the delimiter", quote(cells));
+            faults.add(*row, || Reason::MalformedRow.because(words));
+        }
+        let accounts =
+            self.binding.text("account_id", batch)?.inspect(|accounts| check_accounts(accounts, &mut faults));
+        let mut reads = Reads {
+            accounts: accounts.unwrap_or_else(|| StringArray::new_null(batch.len())),
+            meters: self.binding.text("meter_id", batch)?,
+            kinds: Vec::new(),
+            profiles: Vec::new(),
+            measures: Vec::new(),
+            periods: Vec::new(),
+            usage: Vec::new(),
+            converted_ccf: None,
+            rollovers: Vec::new(),
+            rejections: Vec::new(),
+            no_use_column: self.no_use_column(),
+        };
+        let joined = self.accounts.as_deref().map(|accounts| (accounts, accounts.join(&reads)));
+        AttributeDecoder { tariff: &self.tariff, binding: &self.binding, batch, joined }
+            .decode(&mut reads, &mut faults)?;
+        reads.periods = periods::decode(&self.binding, &self.period_forms, batch, &mut faults)?;
+        if !self.tariff.effective.is_empty() {
+            for (row, _) in reads.periods.iter().enumerate().filter(|(_, period)| **period == Period::UNDATED) {
+                faults.add(row, || Reason::BadPeriod.because("the period is missing"));
+            }
+        }
+        let usage = usage::decode(&self.binding, &self.use_forms, self.tariff.unit, batch, &mut faults)?;
+        Ok(Reads {
+            usage: usage.in_tariff_unit,
+            converted_ccf: usage.converted_ccf,
+            rollovers: usage.rollovers,
+            rejections: faults.0,
+            ..reads
+        })
+    }
+
+    /// Which reads an `estimated` column marks.
+    pub fn estimated(&self, batch: &Batch) -> Result<Vec<bool>> {
+        let Some(coded) = self.binding.coded("estimated", batch)? else { return Ok(vec![false; batch.len()]) };
+        let flags: Vec<bool> = coded.values.iter().map(|text| parse_flag(text) == Some(true)).collect();
+        Ok(coded.codes.iter().map(|&code| flags[code as usize]).collect())
+    }
+
+    /// The cents in the mapping's column of amounts; `None` for a cell that holds no amount.
+    pub fn amounts(&self, batch: &Batch) -> Result<Vec<Option<i64>>> {
+        let Some(column) = self.binding.amount_column else {
+            bail!(
+                "{} has no column of the amounts billed; its headers are {}",
+                self.table().name,
+                list(&self.table().headers)
+            );
+        };
+        let cents = columns::numbers(&batch.columns[column], Money::PLACES, &self.binding.conventions)?;
+        Ok(cents.into_iter().map(|cents| (cents != ABSENT && cents != columns::UNREADABLE).then_some(cents)).collect())
+    }
+}
+
+fn check_accounts(accounts: &StringArray, faults: &mut Faults) {
+    let may_have_exponents = memchr::memchr(b'+', accounts.value_data()).is_some();
+    for row in 0..faults.0.len() {
+        let account = columns::at(accounts, row);
+        if account.is_empty() {
+            faults.add(row, || Reason::BadAccount.because("account_id is missing"));
+        } else if matches!(account.as_bytes()[0] | 0x20, b't' | b'g' | b's' | b'r' | b'*') && is_totals_label(account) {
+            faults.add(row, || Reason::TotalsRow.because(format!("{} is a row of totals, not a read", quote(account))));
+        } else if may_have_exponents && account.contains("E+") && account.parse::<f64>().is_ok() {
+            let words =
+                format!("account_id is {}: a spreadsheet has cut it short; export the column as text", quote(account));
+            faults.add(row, || Reason::BadAccount.because(words));
+        }
+    }
+}

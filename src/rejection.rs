@@ -1,0 +1,91 @@
+//! Why a read was not billed.
+
+use std::fmt;
+
+/// Why a read was not billed: a stable [code](Self::code) to count by, and words that say what to do.
+///
+/// ```
+/// # use curbstop::{Read, Tariff};
+/// let read = Read::new("WA-6").month(2025, 1).with("meter_size", "7").with("usage_ccf", "10");
+/// let rejection = Tariff::built_in("riverside")?.price(&read).unwrap_err();
+/// assert_eq!(rejection.code(), "no_rate");
+/// # Ok::<(), curbstop::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rejection(Box<(Reason, String)>);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Reason {
+    MalformedRow,
+    TotalsRow,
+    BadAccount,
+    UnknownSchedule,
+    BadPeriod,
+    MissingUse,
+    BadUse,
+    MissingAttribute,
+    BadAttribute,
+    NoRate,
+    BeforeFirstRates,
+    MissingPosting,
+    RefusedByTariff,
+    Arithmetic,
+    Conflict,
+    Overlap,
+}
+
+impl Reason {
+    pub fn because(self, words: impl Into<String>) -> Rejection {
+        Rejection(Box::new((self, words.into())))
+    }
+
+    pub fn code(self) -> &'static str {
+        match self {
+            Self::MalformedRow => "malformed_row",
+            Self::TotalsRow => "totals_row",
+            Self::BadAccount => "bad_account",
+            Self::UnknownSchedule => "unknown_schedule",
+            Self::BadPeriod => "bad_period",
+            Self::MissingUse => "missing_use",
+            Self::BadUse => "bad_use",
+            Self::MissingAttribute => "missing_attribute",
+            Self::BadAttribute => "bad_attribute",
+            Self::NoRate => "no_rate",
+            Self::BeforeFirstRates => "before_first_rates",
+            Self::MissingPosting => "missing_posting",
+            Self::RefusedByTariff => "refused_by_tariff",
+            Self::Arithmetic => "arithmetic",
+            Self::Conflict => "conflict",
+            Self::Overlap => "overlap",
+        }
+    }
+}
+
+impl Rejection {
+    /// The `code` column of `rejects.csv`, such as `bad_use`.
+    pub fn code(&self) -> &'static str {
+        self.reason().code()
+    }
+
+    pub(crate) fn reason(&self) -> Reason {
+        self.0.0
+    }
+
+    pub(crate) fn too_large() -> Self {
+        Reason::Arithmetic.because("an amount is too large to bill; check the read's use and attributes")
+    }
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.1)
+    }
+}
+
+impl std::error::Error for Rejection {}
+
+impl From<Rejection> for crate::Error {
+    fn from(rejection: Rejection) -> Self {
+        Self::new(rejection.0.1)
+    }
+}
