@@ -10,6 +10,7 @@ pub(crate) struct BuiltIn {
     pub tariff: &'static str,
     /// What `synth` draws invented reads from.
     pub population: &'static str,
+    pub study: &'static str,
 }
 
 macro_rules! built_in {
@@ -17,6 +18,7 @@ macro_rules! built_in {
         [$(BuiltIn {
             name: $name,
             tariff: include_str!(concat!("../tariffs/", $name, ".toml")),
+            study: include_str!(concat!("../studies/", $name, ".toml")),
             population: include_str!(concat!("../tariffs/synth/", $name, ".toml")),
         }),*]
     };

@@ -63,9 +63,12 @@ pub(crate) struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
+    pub fn line(self) -> usize {
+        self.document.line_ends.partition_point(|&end| end < self.value.span().start) + 1
+    }
+
     pub fn place(self) -> String {
-        let line = self.document.line_ends.partition_point(|&end| end < self.value.span().start);
-        format!("{}, line {}", self.document.name, line + 1)
+        format!("{}, line {}", self.document.name, self.line())
     }
 
     pub fn fault(self, cause: impl Display) -> Error {

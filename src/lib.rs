@@ -19,17 +19,20 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod analysis;
 mod built_in;
 mod cli;
 mod document;
 mod error;
 #[doc(hidden)]
 pub mod internals;
+mod ledger;
 mod rating;
 mod reads;
 mod rejection;
 mod report;
 mod run;
+mod study;
 mod tables;
 mod tariff;
 mod units;

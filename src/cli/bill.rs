@@ -1,6 +1,6 @@
 //! `curbstop bill`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::inputs::{Inputs, required};
 use super::{Ending, Status, say, warn};
@@ -61,8 +61,4 @@ pub(super) fn print_rejects(rejects: &RejectTally) {
     if rejects.count() > 0 {
         say!("{}", rejects.to_sheet());
     }
-}
-
-pub(super) fn print_written(out: &Path) {
-    say!("Written to {}; start with report.html", out.display());
 }

@@ -50,18 +50,15 @@ pub(super) struct Args {
     json: bool,
 }
 
-/// A read of an account, and what became of it.
-pub(super) struct Explained {
-    pub place: String,
-    pub bill: Result<Bill, Rejection>,
-}
+/// Where a read of an account is, and what became of it.
+type Explained = (String, Result<Bill, Rejection>);
 
 pub(super) fn run(mut args: Args) -> Ending {
     args.inputs.configure()?;
     let Some(account) = &args.account else { return from_flags(&args) };
     let explained = find(&args.inputs.job()?, account, args.on)?;
     print(&explained, account, args.json);
-    Ok(Status::clean_if(explained.iter().all(|read| read.bill.is_ok())))
+    Ok(Status::clean_if(explained.iter().all(|(_, bill)| bill.is_ok())))
 }
 
 fn from_flags(args: &Args) -> Ending {
@@ -102,11 +99,8 @@ fn find(job: &Job, account: &str, on: Option<Day>) -> Result<Vec<Explained>> {
     let work = |(): &mut (), Slice { decoder, batch, reads, .. }: Slice| {
         let holds_day =
             |row: usize| on.is_none_or(|day| (reads.periods[row].start..=reads.periods[row].end).contains(&day));
-        let explain = |row: usize| Explained {
-            place: format!("{}, row {}", decoder.table().name, batch.rows[row]),
-            bill: reads.rejections[row]
-                .clone()
-                .map_or_else(|| job.rates.price(&reads.typed(&job.rates.tariff, row)), Err),
+        let explain = |row: usize| {
+            (format!("{}, row {}", decoder.table().name, batch.rows[row]), job.rates.price_row(&reads, row))
         };
         Ok((0..reads.len())
             .filter(|&row| reads.account(row) == account && holds_day(row))
@@ -123,15 +117,15 @@ fn find(job: &Job, account: &str, on: Option<Day>) -> Result<Vec<Explained>> {
 }
 
 pub(super) fn print(explained: &[Explained], account: &str, as_json: bool) {
-    let json = |read: &Explained| {
-        let mut json = read.bill.as_ref().map_or_else(rejection_json, Bill::to_json);
-        (json["account_id"], json["source"]) = (account.into(), read.place.as_str().into());
+    let json = |(place, bill): &Explained| {
+        let mut json = bill.as_ref().map_or_else(rejection_json, Bill::to_json);
+        (json["account_id"], json["source"]) = (account.into(), place.as_str().into());
         json
     };
     if as_json {
         return say!("{:#}", explained.iter().map(json).collect::<Value>());
     }
-    for Explained { place, bill } in explained {
+    for (place, bill) in explained {
         say!("Account   {account} ({place})");
         match bill {
             Ok(bill) => say!("{bill}"),

@@ -1,14 +1,16 @@
 //! The flags that say which reads to price at which rates, turned once into their strict form.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::config::{self, Config};
 use super::{Failure, warn};
 use crate::error::{Context, Result, bail, error};
+use crate::ledger::Ledger;
 use crate::rating::Rates;
 use crate::reads::{Mapping, ReadSource};
 use crate::run::{Job, Workers};
-use crate::tables::{DateOrder, DecimalMark, ReadOptions, parse_day};
+use crate::tables::{DateOrder, DecimalMark, ReadOptions, Table, parse_day};
 use crate::tariff::{Postings, Tariff};
 use crate::units::{Day, Ratio};
 use crate::words::{fold, quote};
@@ -50,6 +52,11 @@ pub(super) struct Inputs {
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
+    /// A ledger's latest rates, which count where there is no `--tariff` or no `--postings`.
+    #[arg(skip)]
+    pub kept_rates: Option<Rates>,
+    #[arg(skip)]
+    pub kept_reads: Option<Vec<Arc<Table>>>,
 }
 
 const FILES: &str = "Reading your files";
@@ -67,13 +74,24 @@ pub(super) struct FileFlags {
     pub decimal: Option<DecimalMark>,
 }
 
+impl FileFlags {
+    pub fn options(&self) -> ReadOptions {
+        ReadOptions {
+            sheet: self.sheet.clone(),
+            date_order: self.date_order,
+            decimal: self.decimal,
+            ..ReadOptions::default()
+        }
+    }
+}
+
 pub(super) fn pair(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) =
         text.split_once('=').filter(|(name, _)| !name.trim().is_empty()).ok_or("write a name, = and a value")?;
     Ok((name.trim().to_owned(), value.trim().to_owned()))
 }
 
-fn meaning(text: &str) -> Result<(String, String, String), &'static str> {
+pub(super) fn meaning(text: &str) -> Result<(String, String, String), &'static str> {
     let parts = text.split_once(':').and_then(|(name, rest)| Some((name, rest.rsplit_once('=')?)));
     let (name, (from, to)) = parts.ok_or("write it as in schedule:RES=WA-1A")?;
     Ok((name.trim().to_owned(), from.trim().to_owned(), to.trim().to_owned()))
@@ -106,8 +124,7 @@ impl Inputs {
     }
 
     pub fn options(&self) -> ReadOptions {
-        let FileFlags { sheet, date_order, decimal } = &self.files;
-        ReadOptions { sheet: sheet.clone(), is_sheet_optional: false, date_order: *date_order, decimal: *decimal }
+        self.files.options()
     }
 
     /// For the tables beside the reads. `--sheet` is the reads', and their own sheet is found by its headers.
@@ -115,30 +132,42 @@ impl Inputs {
         ReadOptions { is_sheet_optional: true, ..self.options() }
     }
 
-    pub fn mapping(&self, tariffs: &[&Tariff]) -> Result<Mapping> {
+    fn unchecked_mapping(&self) -> Mapping {
         let (columns, defaults, values) = (self.column.clone(), self.default.clone(), self.map.clone());
-        let mapping = Mapping { options: self.options(), columns, defaults, values, amount_header: None };
+        Mapping { options: self.options(), columns, defaults, values, ignores_schedule: false }
+    }
+
+    pub fn mapping(&self, tariffs: &[&Tariff]) -> Result<Mapping> {
+        let mapping = self.unchecked_mapping();
         mapping.check(tariffs).map(|()| mapping)
     }
 
-    pub fn open_tariff(&self) -> Result<Tariff, Failure> {
-        Ok(Tariff::open(required(self.tariff.as_deref(), "--tariff")?)?)
+    fn open_tariff(&self) -> Result<Tariff, Failure> {
+        match self.tariff.as_deref() {
+            Some(name) => Ok(Tariff::open(name)?),
+            None => required(self.kept_rates.as_ref().map(|kept| kept.tariff.clone()), "--tariff"),
+        }
     }
 
     pub fn rates(&self) -> Result<Rates, Failure> {
         let tariff = self.open_tariff()?;
-        let from_file =
-            self.postings.as_ref().map(|path| Postings::read(&tariff, path, &self.side_options())).transpose()?;
-        let mut postings = from_file.unwrap_or_else(|| Postings::none(&tariff));
+        let mut postings = match (&self.postings, &self.kept_rates) {
+            (Some(path), _) => Postings::read(&tariff, path, &self.side_options())?,
+            (None, Some(kept)) => kept.postings.carried_over(&kept.tariff, &tariff)?,
+            (None, None) => Postings::none(&tariff),
+        };
         fix_postings(&mut postings, &tariff, &self.set)?;
         Ok(Rates::new(tariff, postings, self.rates_on))
     }
 
     pub fn need_reads(&self) -> Result<(), Failure> {
-        required(self.reads.first(), "--reads").map(drop)
+        required((!self.reads.is_empty() || self.kept_reads.is_some()).then_some(()), "--reads")
     }
 
     pub fn source(&self, tariff: &Tariff, mapping: &Mapping) -> Result<ReadSource> {
+        if let Some(tables) = &self.kept_reads {
+            return ReadSource::of(tariff, tables.clone(), self.accounts.as_deref(), mapping);
+        }
         let source = ReadSource::open(tariff, &self.reads, self.accounts.as_deref(), mapping)?;
         source
             .passed_over
@@ -153,7 +182,36 @@ impl Inputs {
 
     pub fn job(&self) -> Result<Job, Failure> {
         self.need_reads()?;
-        let rates = self.rates()?;
+        self.job_at(self.rates()?)
+    }
+
+    /// Takes the reads whose bills stand in a ledger in place of `--reads`.
+    pub fn take_ledger(&mut self, folder: Option<&Path>) -> Result<()> {
+        let Some(ledger) = folder.map(Ledger::open).transpose()? else { return Ok(()) };
+        self.kept_reads = Some(ledger.standing_reads(|_| true)?.into_iter().map(|(_, table)| table).collect());
+        self.use_ledger(&ledger)
+    }
+
+    /// Lets a ledger's latest rates stand in for those not given.
+    pub fn use_ledger(&mut self, ledger: &Ledger) -> Result<()> {
+        let Some(latest) = ledger.runs.last() else { bail!("the ledger has no runs yet") };
+        self.kept_rates = Some(latest.rates()?);
+        Ok(())
+    }
+
+    /// For checking reads alone: a tariff of one schedule that takes any read and charges nothing.
+    pub fn job_without_tariff(&mut self) -> Result<Job, Failure> {
+        let text =
+            "format = 1\nname = 'No tariff'\nschedules.any.charges = [{ line = 'none', per = 'bill', price = 0 }]";
+        let tariff = Tariff::from_toml(text)?;
+        self.need_reads()?;
+        let mapping = Mapping { ignores_schedule: true, ..self.unchecked_mapping() };
+        let source = self.source(&tariff, &mapping)?;
+        Ok(Job { rates: Rates::new(tariff.clone(), Postings::none(&tariff), None), source, workers: self.workers()? })
+    }
+
+    pub fn job_at(&self, rates: Rates) -> Result<Job, Failure> {
+        self.need_reads()?;
         let source = self.source(&rates.tariff, &self.mapping(&[&rates.tariff])?)?;
         Ok(Job { rates, source, workers: self.workers()? })
     }

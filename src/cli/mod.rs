@@ -1,10 +1,18 @@
 //! The command line: a file for each subcommand.
 
 mod bill;
+mod check;
+mod compare;
 mod config;
 mod explain;
 mod inputs;
+mod ledger;
+mod output;
+mod project;
+mod reconcile;
+mod study;
 mod synth;
+mod tabulate;
 mod tariff;
 
 use std::io::Write;
@@ -34,6 +42,21 @@ enum Command {
     /// List, show, check, export and import tariffs
     #[command(subcommand)]
     Tariff(tariff::Command),
+    /// Bill each read once, night after night, in an append-only ledger
+    #[command(subcommand)]
+    Ledger(ledger::Command),
+    /// Look for repeats, overlaps and unlikely reads, billing nothing
+    Check(check::Args),
+    /// Project revenue by fiscal year, from reads or from counts
+    Project(project::Args),
+    /// Boil reads down to determinants, a bill tabulation and peaking factors
+    Tabulate(tabulate::Args),
+    /// Hold revenue or bills against expected figures
+    Reconcile(reconcile::Args),
+    /// Price the same reads under two tariffs, dates or stages
+    Compare(compare::Args),
+    /// Derive rates from a budget and units of service, by the AWWA M1 method
+    Study(study::Args),
     /// Write invented reads for a built-in tariff
     Synth(synth::Args),
 }
@@ -75,6 +98,7 @@ fn warn(words: impl std::fmt::Display) {
     let _ = writeln!(std::io::stderr(), "note: {words}");
 }
 
+/// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
@@ -86,6 +110,13 @@ pub fn main() -> ExitCode {
         Command::Bill(args) => bill::run(args),
         Command::Explain(args) => explain::run(args),
         Command::Tariff(command) => tariff::run(command),
+        Command::Ledger(command) => ledger::run(command),
+        Command::Check(args) => check::run(args),
+        Command::Project(args) => project::run(args),
+        Command::Tabulate(args) => tabulate::run(args),
+        Command::Reconcile(args) => reconcile::run(args),
+        Command::Compare(args) => compare::run(args),
+        Command::Study(args) => study::run(args),
         Command::Synth(args) => synth::run(&args),
     };
     let (status, message) = match ending {

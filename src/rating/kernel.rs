@@ -50,6 +50,7 @@ impl Priced {
 /// One worker's caches.
 pub(crate) struct Pricer<'a> {
     rates: &'a Rates,
+    room: usize,
     profiles: HashMap<Profile, u32>,
     /// By profile, epoch and days.
     cards: HashMap<(u32, usize, i32), Option<Arc<Card>>>,
@@ -61,8 +62,14 @@ pub(crate) struct Pricer<'a> {
 
 impl<'a> Pricer<'a> {
     pub fn new(rates: &'a Rates) -> Self {
+        Self::one_of(rates, 1)
+    }
+
+    /// One of several that a worker keeps, which share its room for caches.
+    pub fn one_of(rates: &'a Rates, count: usize) -> Self {
         let (profiles, cards, plans) = Default::default();
-        Self { rates, profiles, cards, plans, sums: vec![(0, 0); rates.tariff.lines.len()] }
+        let room = (MAX_CACHED / count).max(MAX_CACHED / 25);
+        Self { rates, room, profiles, cards, plans, sums: vec![(0, 0); rates.tariff.lines.len()] }
     }
 
     pub fn price(&mut self, reads: &Reads) -> Result<Priced> {
@@ -72,8 +79,8 @@ impl<'a> Pricer<'a> {
     /// Rows that are not wanted are neither billed nor rejected.
     pub fn price_where(&mut self, reads: &Reads, is_wanted: impl Fn(usize) -> bool) -> Result<Priced> {
         let (rates, lines) = (self.rates, vec![Vec::new(); self.sums.len()]);
-        if self.profiles.len() > MAX_CACHED {
-            *self = Self::new(rates);
+        if self.profiles.len() > self.room {
+            *self = Self { room: self.room, ..Self::new(rates) };
         }
         let mut number = |profile: &Profile| {
             let next = self.profiles.len() as u32;
@@ -116,10 +123,10 @@ impl<'a> Pricer<'a> {
 
     #[cold]
     fn plan(&mut self, number: u32, profile: &Profile, period: Period) -> Option<Box<Plan>> {
-        if self.plans.len() >= MAX_CACHED {
+        if self.plans.len() >= self.room {
             self.plans.clear();
         }
-        if self.cards.len() >= MAX_CACHED / 4 {
+        if self.cards.len() >= self.room / 4 {
             self.cards.clear();
         }
         let schedule = &self.rates.tariff.schedules[profile.schedule];

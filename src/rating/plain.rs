@@ -4,8 +4,8 @@ use indexmap::IndexMap;
 
 use super::Rates;
 use super::bill::{Adjusting, Bill, BillLine, BillPart, Item, Measure};
-use crate::reads::TypedRead;
-use crate::rejection::{Reason, Rejection};
+use crate::reads::{Reads, TypedRead};
+use crate::rejection::Rejection;
 use crate::tariff::Tariff;
 use crate::tariff::formula::Facts;
 use crate::tariff::model::{Adjustment, Block, ChargeKind, Per, Schedule};
@@ -21,6 +21,10 @@ struct Exact<'a> {
 }
 
 impl Rates {
+    pub(crate) fn price_row(&self, reads: &Reads, row: usize) -> Result<Bill, Rejection> {
+        reads.rejections[row].clone().map_or_else(|| self.price(&reads.typed(&self.tariff, row)), Err)
+    }
+
     pub(crate) fn price(&self, read: &TypedRead) -> Result<Bill, Rejection> {
         let (tariff, attributes) = (&self.tariff, &read.profile.attributes);
         let schedule = &tariff.schedules[read.profile.schedule];
@@ -109,11 +113,7 @@ fn round_lines(
 
 /// The charges of the whole read, as if all its days were like the one that `facts` describes.
 fn items<'a>(schedule: &'a Schedule, facts: &Facts) -> Result<Vec<(Item, Option<&'a String>)>, Rejection> {
-    for refusal in &schedule.refusals {
-        if refusal.scope.applies(facts)? {
-            return Err(Reason::RefusedByTariff.because(&refusal.because));
-        }
-    }
+    schedule.refuse(facts)?;
     let (mut items, mut has_tiers) = (Vec::new(), false);
     for charge in &schedule.charges {
         if !charge.scope.applies(facts)? {

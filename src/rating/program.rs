@@ -7,7 +7,7 @@ use std::sync::Arc;
 use num_integer::Integer;
 
 use crate::reads::Reads;
-use crate::tables::columns::{self, ABSENT};
+use crate::tables::columns::ABSENT;
 use crate::tariff::formula::{Expr, Facts, Kind, Operator};
 use crate::units::{Ratio, Rounding, Volume, divide_rounding};
 
@@ -115,8 +115,7 @@ impl Quantity {
             Kind::Usage => Some(Self::varying(Volume::units(1), Program::Usage)),
             Kind::Attribute { index, .. } => {
                 let attribute = &facts.tariff.attributes[*index];
-                let default =
-                    attribute.default.as_ref().and_then(|value| columns::digits(&value.number()?, attribute.places()));
+                let default = attribute.default_digits();
                 Some(Self::varying(
                     Ratio::scaled(1, attribute.places()),
                     Program::Measure { attribute: *index, default },

@@ -14,6 +14,9 @@ pub(crate) struct Rates {
     pub tariff: Tariff,
     pub postings: Postings,
     pub rates_on: Option<Day>,
+    /// In a projection, how many years after its own dates a read is priced. Postings then follow that date even
+    /// under `rates_on`, so that a scenario can post a drought at existing rates.
+    years_ahead: Option<i32>,
     /// Each day of a read on which some price can differ from the day before.
     changes: Vec<Day>,
 }
@@ -30,19 +33,51 @@ pub(crate) struct Part {
 
 impl Rates {
     pub fn new(tariff: Tariff, postings: Postings, rates_on: Option<Day>) -> Self {
+        Self::projected(tariff, postings, rates_on, None)
+    }
+
+    pub fn projected(tariff: Tariff, postings: Postings, rates_on: Option<Day>, years_ahead: Option<i32>) -> Self {
+        let years = years_ahead.unwrap_or(0);
+        // The first day of a read that is priced as `change` or later.
+        let own_day = |change: Day| {
+            let day = change.years_later(-years);
+            day + i32::from(day.years_later(years) < change)
+        };
         let mut changes = tariff.seasons.changes();
-        changes.extend(tariff.changes.iter().filter(|_| rates_on.is_none()));
+        changes.extend(tariff.changes.iter().filter(|_| rates_on.is_none()).copied().map(own_day));
         for (index, rule) in tariff.postings.iter().enumerate() {
-            changes.extend(postings.days(index).filter(|_| rule.is_weather || rates_on.is_none()));
+            let days = postings.days(index).filter(|&day| day > Day::FIRST);
+            if rule.is_weather {
+                changes.extend(days);
+            } else if rates_on.is_none() || years_ahead.is_some() {
+                changes.extend(days.map(own_day));
+            }
         }
         changes.sort_unstable();
         changes.dedup();
-        Self { tariff, postings, rates_on, changes }
+        Self { tariff, postings, rates_on, years_ahead, changes }
+    }
+
+    fn rates_day(&self, own_day: Day) -> Day {
+        self.rates_on.unwrap_or_else(|| self.years_ahead.map_or(own_day, |years| own_day.years_later(years)))
+    }
+
+    /// A period cut at every change, whatever its form.
+    pub fn split(&self, period: Period) -> SmallVec<[Part; 4]> {
+        let part = |epoch: usize| {
+            let start = epoch.checked_sub(1).map_or(period.start, |before| self.changes[before].max(period.start));
+            let end = self.changes.get(epoch).map_or(period.end, |&next| (next - 1).min(period.end));
+            Part { days: Period::between(start, end), priced_as: start, epoch }
+        };
+        (self.epoch(period.start)..=self.epoch(period.end)).map(part).collect()
+    }
+
+    fn epoch(&self, day: Day) -> usize {
+        self.changes.partition_point(|&change| change <= day)
     }
 
     pub fn parts(&self, schedule: &Schedule, period: Period) -> Result<SmallVec<[Part; 4]>, Rejection> {
-        let epoch = |day: Day| self.changes.partition_point(|&change| change <= day);
-        let whole = |priced_as| SmallVec::from_elem(Part { days: period, priced_as, epoch: epoch(priced_as) }, 1);
+        let whole = |priced_as| SmallVec::from_elem(Part { days: period, priced_as, epoch: self.epoch(priced_as) }, 1);
         let parts: SmallVec<[Part; 4]> = if period.dated().is_none() {
             if !self.changes.is_empty() || (self.rates_on.is_none() && !self.tariff.changes.is_empty()) {
                 return Err(Reason::BadPeriod.because("the period is missing, and these rates depend on the date"));
@@ -53,14 +88,9 @@ impl Rates {
         } else if !schedule.cycle.splits_by_days {
             whole(period.end)
         } else {
-            let part = |epoch: usize| {
-                let start = epoch.checked_sub(1).map_or(period.start, |before| self.changes[before].max(period.start));
-                let end = self.changes.get(epoch).map_or(period.end, |&next| (next - 1).min(period.end));
-                Part { days: Period::between(start, end), priced_as: start, epoch }
-            };
-            (epoch(period.start)..=epoch(period.end)).map(part).collect()
+            self.split(period)
         };
-        let earliest = self.rates_on.unwrap_or(parts[0].priced_as);
+        let earliest = self.rates_day(parts[0].priced_as);
         match self.tariff.effective.first() {
             Some(&first) if earliest < first => Err(Reason::BeforeFirstRates.because(format!(
                 "{earliest} is before the first rates, of {first}; to price old reads at later rates, use --rates-on"
@@ -84,7 +114,8 @@ impl Rates {
             usage: None,
             days,
             proration: schedule.cycle.proration(days),
-            rates_day: self.rates_on.unwrap_or(priced_as),
+            rates_day: self.rates_day(priced_as),
+            postings_day: self.years_ahead.map_or(self.rates_day(priced_as), |years| priced_as.years_later(years)),
             own_day: priced_as,
         }
     }

@@ -13,13 +13,14 @@ use crate::words::{closest, fold, list, quote, suggest};
 
 const IDENTITY: [&str; 5] = ["account_id", "meter_id", "schedule", "estimated", "active"];
 const DATES: [&str; 5] = ["period_start", "period_end", "previous_read_date", "read_date", "month"];
-const NUMBERS: [&str; 10] = [
+const NUMBERS: [&str; 11] = [
     "usage",
     "usage_ccf",
     "usage_hcf",
     "usage_gallons",
     "usage_kgal",
     "usage_cf",
+    "usage_kl",
     "previous_read",
     "current_read",
     "multiplier",
@@ -50,8 +51,8 @@ pub(crate) struct Mapping {
     pub defaults: Vec<(String, String)>,
     /// Our name, a value as the file has it, and what it means.
     pub values: Vec<(String, String, String)>,
-    /// The header of a column of dollars to read beside the reads.
-    pub amount_header: Option<String>,
+    /// Puts every read on the tariff's first schedule.
+    pub ignores_schedule: bool,
 }
 
 fn last<'a>(entries: &'a [(String, String)], name: &str) -> Option<&'a str> {
@@ -111,7 +112,6 @@ impl Field {
 pub(super) struct Binding {
     pub table: Arc<Table>,
     pub conventions: Conventions,
-    pub amount_column: Option<usize>,
     fields: HashMap<String, Field>,
 }
 
@@ -134,19 +134,18 @@ impl Binding {
                 default: last(&mapping.defaults, name).map(str::to_owned),
                 meanings: meanings.map(|(_, from, to)| (from.trim().to_lowercase(), to.clone())).collect(),
             };
-            fields.insert(name.to_owned(), field);
+            let only_schedule =
+                || Field { default: tariff.schedule_names().next().map(str::to_owned), ..Field::default() };
+            fields.insert(
+                name.to_owned(),
+                if name == "schedule" && mapping.ignores_schedule { only_schedule() } else { field },
+            );
         }
-        let amount_column = mapping.amount_header.as_deref().map(|header| table.find(header)).transpose()?.flatten();
         let numbers =
             tariff.attributes.iter().filter(|attribute| attribute.is_number()).map(|attribute| attribute.name.as_str());
-        let numbers = numbers.chain(NUMBERS).filter_map(|name| fields[name].column).chain(amount_column).collect();
+        let numbers = numbers.chain(NUMBERS).filter_map(|name| fields[name].column).collect();
         let dates = DATES.iter().filter_map(|name| fields[*name].column).collect();
-        Ok(Self {
-            conventions: Conventions::new(&table, &mapping.options, dates, numbers),
-            table,
-            amount_column,
-            fields,
-        })
+        Ok(Self { conventions: Conventions::new(&table, &mapping.options, dates, numbers), table, fields })
     }
 
     pub fn field(&self, name: &str) -> &Field {

@@ -12,10 +12,10 @@ use super::usage::{self, UseForm};
 use super::{Accounts, Faults, Reads};
 use crate::error::{Context, Error, Result, bail};
 use crate::rejection::Reason;
-use crate::tables::columns::{self, ABSENT};
+use crate::tables::columns;
 use crate::tables::{Batch, Table, expand_folders, is_totals_label, parse_flag};
 use crate::tariff::Tariff;
-use crate::units::{Money, Period};
+use crate::units::Period;
 use crate::words::{list, quote};
 
 /// The files of reads of one run, each with its columns found.
@@ -35,7 +35,13 @@ impl ReadSource {
 
     pub fn of(tariff: &Tariff, tables: Vec<Arc<Table>>, accounts: Option<&Path>, mapping: &Mapping) -> Result<Self> {
         let accounts = accounts.map(|path| Accounts::read(path, tariff, mapping)).transpose()?.map(Arc::new);
-        let decoders = tables.into_iter().map(|table| Decoder::new(tariff, table, accounts.clone(), mapping));
+        // A ledger's reads are already in our terms, whatever mapping they came in by.
+        let kept = Mapping { columns: Vec::new(), values: Vec::new(), ..mapping.clone() };
+        let decoder = |table: Arc<Table>| {
+            let is_kept = table.headers.iter().any(|header| header == "bill_digest");
+            Decoder::new(tariff, table, accounts.clone(), if is_kept { &kept } else { mapping })
+        };
+        let decoders = tables.into_iter().map(decoder);
         Ok(Self { decoders: decoders.collect::<Result<_>>()?, accounts, passed_over: Vec::new() })
     }
 
@@ -152,19 +158,6 @@ impl Decoder {
         let Some(coded) = self.binding.coded("estimated", batch)? else { return Ok(vec![false; batch.len()]) };
         let flags: Vec<bool> = coded.values.iter().map(|text| parse_flag(text) == Some(true)).collect();
         Ok(coded.codes.iter().map(|&code| flags[code as usize]).collect())
-    }
-
-    /// The cents in the mapping's column of amounts; `None` for a cell that holds no amount.
-    pub fn amounts(&self, batch: &Batch) -> Result<Vec<Option<i64>>> {
-        let Some(column) = self.binding.amount_column else {
-            bail!(
-                "{} has no column of the amounts billed; its headers are {}",
-                self.table().name,
-                list(&self.table().headers)
-            );
-        };
-        let cents = columns::numbers(&batch.columns[column], Money::PLACES, &self.binding.conventions)?;
-        Ok(cents.into_iter().map(|cents| (cents != ABSENT && cents != columns::UNREADABLE).then_some(cents)).collect())
     }
 }
 

@@ -16,6 +16,7 @@ pub(crate) use binding::Mapping;
 pub(crate) use decoder::{Decoder, ReadSource};
 pub(crate) use meters::Meters;
 pub use single::Read;
+pub(crate) use usage::usage_column;
 
 use crate::error::Error;
 use crate::rejection::Rejection;
@@ -87,6 +88,26 @@ impl Reads {
     #[inline]
     pub fn measure(&self, attribute: usize, row: usize) -> Option<i64> {
         self.measures[attribute].get(row).copied().filter(|&digits| digits != ABSENT)
+    }
+
+    /// Only these rows, for pricing: without their ids.
+    pub fn only(&self, rows: &[usize]) -> Self {
+        fn take<T: Clone>(cells: &[T], rows: &[usize]) -> Vec<T> {
+            if cells.is_empty() { Vec::new() } else { rows.iter().map(|&row| cells[row].clone()).collect() }
+        }
+        Self {
+            accounts: StringArray::new_null(rows.len()),
+            meters: None,
+            kinds: take(&self.kinds, rows),
+            profiles: self.profiles.clone(),
+            measures: self.measures.iter().map(|cells| take(cells, rows)).collect(),
+            periods: take(&self.periods, rows),
+            usage: take(&self.usage, rows),
+            converted_ccf: self.converted_ccf.as_ref().map(|cells| take(cells, rows)),
+            rollovers: Vec::new(),
+            rejections: take(&self.rejections, rows),
+            no_use_column: self.no_use_column.clone(),
+        }
     }
 
     pub fn typed(&self, tariff: &Tariff, row: usize) -> TypedRead {

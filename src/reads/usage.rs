@@ -21,6 +21,17 @@ pub(super) enum UseForm {
     Register,
 }
 
+/// The column that gives use in a unit.
+pub(crate) fn usage_column(unit: Unit) -> &'static str {
+    match unit {
+        Unit::Ccf => "usage_ccf",
+        Unit::Kgal => "usage_kgal",
+        Unit::Gallons => "usage_gallons",
+        Unit::CubicFeet => "usage_cf",
+        Unit::Kilolitres => "usage_kl",
+    }
+}
+
 pub(super) fn forms(binding: &Binding, tariff: &Tariff) -> Vec<UseForm> {
     let mut all: Vec<(UseForm, &[&str])> = vec![
         (UseForm::Column("usage_ccf", Unit::Ccf), &["usage_ccf"]),
@@ -28,8 +39,10 @@ pub(super) fn forms(binding: &Binding, tariff: &Tariff) -> Vec<UseForm> {
         (UseForm::Column("usage_gallons", Unit::Gallons), &["usage_gallons"]),
         (UseForm::Column("usage_kgal", Unit::Kgal), &["usage_kgal"]),
         (UseForm::Column("usage_cf", Unit::CubicFeet), &["usage_cf"]),
+        (UseForm::Column("usage_kl", Unit::Kilolitres), &["usage_kl"]),
         (UseForm::Register, &["previous_read", "current_read"]),
     ];
+    all.sort_by_key(|(form, _)| !matches!(form, UseForm::Column(_, unit) if *unit == tariff.unit));
     if tariff.states_unit || binding.field("usage").mapped_header.is_some() {
         let position = if tariff.unit == Unit::Ccf { all.len() } else { 0 };
         all.insert(position, (UseForm::Column("usage", tariff.unit), &["usage"]));

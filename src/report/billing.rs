@@ -9,7 +9,7 @@ use crate::tables::{Cell, Sheet, row};
 use crate::units::{Money, Month, Volume};
 use crate::words::{grouped, title};
 
-pub(super) fn rates_in_words(rates: &Rates) -> String {
+pub(crate) fn rates_in_words(rates: &Rates) -> String {
     let name = rates.tariff.title.as_deref().unwrap_or(rates.tariff.name());
     rates.rates_on.map_or(name.to_owned(), |day| format!("{name}, at the rates of {day}"))
 }

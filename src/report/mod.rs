@@ -1,13 +1,19 @@
 //! `report.html`: one printable page that needs no network and no script. It is built from summaries alone.
 
+mod analyses;
 mod billing;
 mod chart;
+mod nightly;
+mod study;
 
 use std::path::Path;
 
-pub(crate) use billing::billing;
+pub(crate) use analyses::{comparison, projection, reconciliation, years_by_scenario};
+pub(crate) use billing::{billing, rates_in_words};
 use chart::Chart;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
+pub(crate) use nightly::{check, ledger_run};
+pub(crate) use study::study;
 
 use crate::error::Result;
 use crate::run::write_file;
@@ -56,16 +62,13 @@ impl Report {
     /// Writes `report.html` and, if asked, `report.xlsx` with `tables` and then the page's own.
     pub fn write(&self, folder: &Path, tables: &[&Sheet], with_workbook: bool) -> Result<()> {
         write_file(&folder.join("report.html"), self.page().into_string())?;
-        let own = self
-            .sections
-            .iter()
-            .map(|section| &section.sheet)
-            .filter(|sheet| tables.iter().all(|it| it.name != sheet.name));
-        if with_workbook {
-            write_workbook(&folder.join("report.xlsx"), tables.iter().copied().chain(own))
-        } else {
-            Ok(())
-        }
+        if with_workbook { write_workbook(&folder.join("report.xlsx"), self.sheets(tables)) } else { Ok(()) }
+    }
+
+    /// `tables`, and then those of the page that are not among them.
+    pub fn sheets<'a>(&'a self, tables: &'a [&Sheet]) -> impl Iterator<Item = &'a Sheet> {
+        let own = self.sections.iter().map(|section| &section.sheet);
+        tables.iter().copied().chain(own.filter(|sheet| tables.iter().all(|table| table.name != sheet.name)))
     }
 
     fn page(&self) -> Markup {

@@ -81,7 +81,12 @@ impl BatchOutput {
         })
     }
 
-    pub fn from_reads(self, slice: Slice, rejected: Rejected) -> Self {
+    /// Where only some of the batch's reads were looked at.
+    pub fn counting(self, reads: usize) -> Self {
+        Self { input: self.input.map(|(file, _, totals_rows)| (file, reads as u64, totals_rows)), ..self }
+    }
+
+    pub fn with_reads(self, slice: Slice, rejected: Rejected) -> Self {
         Self { rejected, input: Some((slice.file, slice.reads.len() as u64, slice.batch.totals_rows)), ..self }
     }
 }
@@ -147,7 +152,7 @@ pub(crate) fn bill(job: &Job, format: BillFormat, folder: &Path) -> Result<Outco
         let priced = pricer.price(&slice.reads)?;
         let rejected = reject_layout.encode(&slice, &priced.rejected);
         let (columns, rows) = bill_columns(&job.rates.tariff, &slice.reads, priced, None);
-        Ok(BatchOutput::new(&layout, format, &columns, rows, 1)?.from_reads(slice, rejected))
+        Ok(BatchOutput::new(&layout, format, &columns, rows, 1)?.with_reads(slice, rejected))
     };
     job.workers.each_slice(&job.source, || Pricer::new(&job.rates), work, |batch| outputs.append(batch))?;
     let outcome = outputs.finish()?;

@@ -60,9 +60,7 @@ fn add_by_group(column: Option<&Column>, groups: &[u32], group_count: usize) -> 
 impl Revenue {
     /// The sums of bills in the columns of `layout`. Each counts as `sign` bills: -1 for reversals.
     pub fn of(layout: &Layout, columns: &[Column], sign: i64) -> Self {
-        let column = |name: &str| {
-            layout.columns().iter().position(|(other, _)| other == name).map(|position| &columns[position])
-        };
+        let column = |name: &str| layout.column(columns, name);
         let (Some(Column::Coded(schedules)), Some(Column::Integers(ends))) = (column("schedule"), column("period_end"))
         else {
             return Self::default();

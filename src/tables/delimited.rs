@@ -23,10 +23,16 @@ const MAX_ROW_BYTES: usize = 1 << 20;
 
 pub(super) struct Source {
     input: Input,
-    pub delimiter: u8,
-    columns: usize,
+    pub shape: Shape,
     body_start: usize,
     body_line: u64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    pub delimiter: u8,
+    columns: usize,
+    keeps_totals: bool,
 }
 
 /// The first bytes of a file's text: enough to hold its header.
@@ -36,7 +42,7 @@ pub(super) fn start_of(input: &Input) -> Result<Vec<u8>> {
     Ok(start)
 }
 
-pub(super) fn open(input: Input, expected: &[String]) -> Result<(Vec<String>, u64, super::Source)> {
+pub(super) fn open(input: Input, expected: &[String], keeps_totals: bool) -> Result<(Vec<String>, u64, super::Source)> {
     let start = start_of(&input)?;
     if start.iter().take(1024).any(|&byte| byte == 0) {
         bail!("it is not text, Parquet or an .xlsx workbook");
@@ -46,8 +52,8 @@ pub(super) fn open(input: Input, expected: &[String]) -> Result<(Vec<String>, u6
         return Err(row_too_long(1));
     }
     let header::Header { names, delimiter, body_start, body_line, .. } = header;
-    let (bytes, columns) = (input.bytes, names.len());
-    Ok((names, bytes, super::Source::Delimited(Source { input, delimiter, columns, body_start, body_line })))
+    let (bytes, shape) = (input.bytes, Shape { delimiter, columns: names.len(), keeps_totals });
+    Ok((names, bytes, super::Source::Delimited(Source { input, shape, body_start, body_line })))
 }
 
 fn row_too_long(line: u64) -> crate::Error {
@@ -87,7 +93,7 @@ impl Cutter<'_> {
         if bytes.is_empty() {
             return Ok(None);
         }
-        let Source { delimiter, columns, .. } = *self.source;
+        let shape @ Shape { delimiter, columns, .. } = self.source.shape;
         // The last byte is held back, as it may be the first half of a CRLF.
         let whole_rows = |end: usize| last_row_end(&bytes, end, delimiter);
         let is_last = bytes.len() < CHUNK_BYTES;
@@ -102,7 +108,7 @@ impl Cutter<'_> {
         let first_line = self.line;
         self.line += lines as u64;
         let weight = self.consumed.swap(0, Ordering::Relaxed);
-        Ok(Some(Chunk::new(weight, move || split(&bytes, delimiter, columns, first_line, lines + 1))))
+        Ok(Some(Chunk::new(weight, move || split(&bytes, shape, first_line, lines + 1))))
     }
 }
 
@@ -305,7 +311,8 @@ impl TextColumn {
     }
 }
 
-fn split(bytes: &[u8], delimiter: u8, width: usize, first_line: u64, most_rows: usize) -> Result<Batch> {
+fn split(bytes: &[u8], shape: Shape, first_line: u64, most_rows: usize) -> Result<Batch> {
+    let Shape { delimiter, columns: width, keeps_totals } = shape;
     let is_utf8 = encoding_rs::Encoding::utf8_valid_up_to(bytes) == bytes.len();
     let mut scanner = Scanner { delimiters_in_row: width.max(4) - 1, ..Scanner::new(bytes, delimiter, first_line) };
     let new_column = |_| {
@@ -335,7 +342,7 @@ fn split(bytes: &[u8], delimiter: u8, width: usize, first_line: u64, most_rows: 
         }
         if !overrun.trim().is_empty() {
             batch.overruns.push((batch.rows.len(), overrun.trim().to_owned()));
-        } else if let Some(is_totals) = holds_no_record(&columns) {
+        } else if let Some(is_totals) = holds_no_record(&columns).filter(|&is_totals| !(is_totals && keeps_totals)) {
             batch.totals_rows.extend(is_totals.then_some(line));
             columns.iter_mut().for_each(TextColumn::pop);
             continue;
@@ -364,6 +371,8 @@ mod tests {
 
     use super::*;
 
+    const SHAPE: Shape = Shape { delimiter: b',', columns: 4, keeps_totals: false };
+
     fn cells(batch: &Batch) -> Vec<Vec<String>> {
         let row = |row| batch.columns.iter().map(|column| column.as_string::<i32>().value(row).to_owned()).collect();
         (0..batch.len()).map(row).collect()
@@ -383,7 +392,7 @@ mod tests {
             rows.iter().for_each(|row| writer.write_record(row).unwrap());
             let bytes = writer.into_inner().unwrap();
             let (before, after) = bytes.split_at(last_row_end(&bytes, end.index(bytes.len()), b',').unwrap_or(0));
-            let read: Vec<_> = [before, after].iter().flat_map(|part| cells(&split(part, b',', 4, 1, 0).unwrap())).collect();
+            let read: Vec<_> = [before, after].iter().flat_map(|part| cells(&split(part, SHAPE, 1, 0).unwrap())).collect();
             prop_assert_eq!(read, rows);
         }
     }
@@ -391,7 +400,7 @@ mod tests {
     #[test]
     fn a_stray_quote_is_an_error_and_not_a_lost_row() {
         for text in ["1,a,\"x,5\n2,b,y,6\n", "1,a,\"x,5\n2,b,5/8\",6\n", "1,a,\"x,5\n2,b,\"y\",6\n"] {
-            let error = split(text.as_bytes(), b',', 4, 7, 0).err().expect(text);
+            let error = split(text.as_bytes(), SHAPE, 7, 0).err().expect(text);
             assert!(error.to_string().starts_with("line 7: a quote"), "{error}");
         }
     }

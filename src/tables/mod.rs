@@ -17,12 +17,12 @@ mod workbook;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use arrow_array::{ArrayRef, RecordBatch};
+use arrow_array::{ArrayRef, BooleanArray, RecordBatch};
 pub(crate) use conventions::Conventions;
 pub(crate) use dates::{DateOrder, looks_like_date, parse_day, parse_day_in};
 pub(crate) use input::{decode_text, expand_folders};
 pub(crate) use numbers::{DecimalMark, parse_flag};
-pub(crate) use parquet_in::is_decoding_parquet;
+pub(crate) use parquet_in::{RowGroup, is_decoding_parquet};
 pub(crate) use parquet_out::{Column, ColumnType, EncodedRows, Layout, ParquetWriter};
 pub(crate) use records::{Record, Records};
 pub(crate) use sheet::{Cell, Sheet, push_csv_text, row, write_workbook};
@@ -40,6 +40,8 @@ pub(crate) struct ReadOptions {
     pub sheet: Option<String>,
     /// Whether `sheet` only chooses among the sheets that have the expected headers.
     pub is_sheet_optional: bool,
+    /// Whether a row of totals is a row like any other, as it is among expected figures.
+    pub keeps_totals: bool,
     pub date_order: Option<DateOrder>,
     pub decimal: Option<DecimalMark>,
 }
@@ -51,6 +53,8 @@ pub(crate) struct Table {
     /// The size on disk, which the chunks' `weight` adds up to.
     pub bytes: u64,
     source: Source,
+    /// Which rows to give, by their numbers, where not all.
+    filter: Option<Arc<dyn Fn(u64) -> bool + Send + Sync>>,
 }
 
 enum Source {
@@ -95,6 +99,17 @@ impl Batch {
         Self { columns: batch.columns().to_vec(), rows, ..Self::default() }
     }
 
+    /// Only some rows of a columnar batch, by their numbers.
+    pub fn only(mut self, is_wanted: impl Fn(u64) -> bool) -> Result<Self> {
+        let mask = BooleanArray::from(self.rows.iter().map(|&row| is_wanted(row)).collect::<Vec<_>>());
+        if mask.false_count() > 0 {
+            let filtered = self.columns.iter().map(|column| arrow_select::filter::filter(column, &mask));
+            self.columns = filtered.collect::<Result<_, _>>().context("cannot select rows")?;
+            self.rows.retain(|&row| is_wanted(row));
+        }
+        Ok(self)
+    }
+
     pub fn len(&self) -> usize {
         self.rows.len()
     }
@@ -114,7 +129,7 @@ impl Table {
                 input::Kind::Workbook => workbook::to_text(&input, options, &expected)?,
                 input::Kind::Text => input,
             };
-            delimited::open(input, &expected)
+            delimited::open(input, &expected, options.keeps_totals)
         };
         let (headers, bytes, source) = open().context(&name)?;
         if headers.len() > MAX_COLUMNS {
@@ -123,7 +138,19 @@ impl Table {
                 headers.len()
             );
         }
-        Ok(Arc::new(Self { name, headers, bytes, source }))
+        Ok(Arc::new(Self { name, headers, bytes, source, filter: None }))
+    }
+
+    /// A file that must be Parquet, as those of a ledger are.
+    pub fn open_parquet(path: &Path) -> Result<Self> {
+        let name = path.display().to_string();
+        let (headers, bytes, source) = input::Input::open(path).and_then(parquet_in::open).context(&name)?;
+        Ok(Self { name, headers, bytes, source, filter: None })
+    }
+
+    /// The same table with only some rows, which keep their numbers.
+    pub fn only(self, is_wanted: impl Fn(u64) -> bool + Send + Sync + 'static) -> Self {
+        Self { filter: Some(Arc::new(is_wanted)), ..self }
     }
 
     /// Opens files, and the files in folders.
@@ -133,7 +160,13 @@ impl Table {
 
     pub fn in_memory(name: &str, batch: &RecordBatch) -> Arc<Self> {
         let headers = batch.schema().fields().iter().map(|field| field.name().clone()).collect();
-        Arc::new(Self { name: name.to_owned(), headers, bytes: 0, source: Source::Memory(Batch::numbered(batch, 1)) })
+        Arc::new(Self {
+            name: name.to_owned(),
+            headers,
+            bytes: 0,
+            source: Source::Memory(Batch::numbered(batch, 1)),
+            filter: None,
+        })
     }
 
     pub fn chunks(&self) -> Chunks<'_> {
@@ -142,17 +175,24 @@ impl Table {
 
     /// As [`Self::chunks`], but a columnar file may leave columns that are not `wanted` empty.
     pub fn chunks_of(&self, wanted: Option<&[usize]>) -> Chunks<'_> {
+        self.chunks_where(wanted, &|_| true)
+    }
+
+    /// As [`Self::chunks_of`], but a columnar file may also pass over row groups.
+    pub fn chunks_where(&self, wanted: Option<&[usize]>, is_needed: &dyn Fn(&RowGroup) -> bool) -> Chunks<'_> {
         let chunks = match &self.source {
             Source::Delimited(source) => source.chunks(),
-            Source::Parquet(source) => source.chunks(wanted),
+            Source::Parquet(source) => source.chunks(wanted, is_needed),
             Source::Memory(batch) => {
                 let batch = batch.clone();
                 Box::new(std::iter::once(Ok(Chunk::new(0, || Ok(batch)))))
             }
         };
         Box::new(chunks.map(|chunk| {
-            let (chunk, name) = (chunk.context(&self.name)?, self.name.clone());
-            Ok(Chunk::new(chunk.weight, move || chunk.decode().context(name)))
+            let (chunk, name, filter) = (chunk.context(&self.name)?, self.name.clone(), self.filter.clone());
+            let filtered =
+                move |batch: Batch| if let Some(is_wanted) = filter { batch.only(&*is_wanted) } else { Ok(batch) };
+            Ok(Chunk::new(chunk.weight, move || chunk.decode().and_then(filtered).context(name)))
         }))
     }
 
@@ -173,7 +213,7 @@ impl Table {
     }
 
     fn delimiter(&self) -> Option<u8> {
-        if let Source::Delimited(source) = &self.source { Some(source.delimiter) } else { None }
+        if let Source::Delimited(source) = &self.source { Some(source.shape.delimiter) } else { None }
     }
 }
 

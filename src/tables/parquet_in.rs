@@ -10,10 +10,13 @@ use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
 };
+use parquet::file::metadata::RowGroupMetaData;
+use parquet::file::statistics::Statistics;
 
 use super::input::Input;
 use super::{Batch, CHUNK_ROWS, Chunk, Chunks};
 use crate::error::{Context, Result, bail, error};
+use crate::units::Day;
 
 const DAMAGED: &str = "it is cut short or damaged, or is Parquet of a kind that cannot be read";
 /// A column whose dictionary page is under this size repeats a few values, and is kept as a dictionary.
@@ -82,6 +85,21 @@ fn preferred_schema(metadata: &ArrowReaderMetadata) -> Schema {
     Schema::new(fields.collect::<Vec<_>>())
 }
 
+/// What a row group's footer says of it.
+pub(crate) struct RowGroup<'a> {
+    /// Its rows' numbers.
+    pub rows: std::ops::Range<u64>,
+    group: &'a RowGroupMetaData,
+}
+
+impl RowGroup<'_> {
+    /// The latest day in a column of dates, if the footer has it.
+    pub fn last_day(&self, column: usize) -> Option<Day> {
+        let Statistics::Int32(days) = self.group.columns().get(column)?.statistics()? else { return None };
+        days.max_opt().copied().map(Day)
+    }
+}
+
 /// Neighbouring row groups that are read together.
 struct Span {
     groups: Vec<usize>,
@@ -90,12 +108,12 @@ struct Span {
 }
 
 impl Source {
-    pub fn chunks(&self, wanted: Option<&[usize]>) -> Chunks<'_> {
+    pub fn chunks(&self, wanted: Option<&[usize]>, is_needed: &dyn Fn(&RowGroup) -> bool) -> Chunks<'_> {
         let all = 0..self.metadata.schema().fields().len();
         let wanted: Arc<[usize]> = all.filter(|column| wanted.is_none_or(|wanted| wanted.contains(column))).collect();
         let total_rows = self.metadata.metadata().file_metadata().num_rows().max(1) as u128;
         let weight = move |rows: usize| (u128::from(self.input.bytes) * rows as u128 / total_rows) as u64;
-        Box::new(self.spans().into_iter().flat_map(move |span| -> Chunks {
+        Box::new(self.spans(is_needed).into_iter().flat_map(move |span| -> Chunks {
             let (source, wanted) = (self.clone(), Arc::clone(&wanted));
             let mut rows = Rows { source, wanted, reader: None, done: 0, span };
             if rows.span.rows <= CHUNK_ROWS {
@@ -108,13 +126,17 @@ impl Source {
         }))
     }
 
-    fn spans(&self) -> Vec<Span> {
+    fn spans(&self, is_needed: &dyn Fn(&RowGroup) -> bool) -> Vec<Span> {
         let (mut spans, mut first_row) = (Vec::<Span>::new(), 1_u64);
         for (index, group) in self.metadata.metadata().row_groups().iter().enumerate() {
             let rows = group.num_rows() as usize;
             match spans.last_mut() {
-                _ if rows == 0 => {}
-                Some(span) if span.rows.saturating_add(rows) <= CHUNK_ROWS / 2 => {
+                _ if rows == 0
+                    || !is_needed(&RowGroup { rows: first_row..first_row.saturating_add(rows as u64), group }) => {}
+                Some(span)
+                    if span.rows.saturating_add(rows) <= CHUNK_ROWS / 2
+                        && span.first_row + span.rows as u64 == first_row =>
+                {
                     span.groups.push(index);
                     span.rows += rows;
                 }

@@ -108,6 +108,11 @@ impl Layout {
         &self.columns
     }
 
+    /// The one of `columns`, which are in this layout, that has a name.
+    pub fn column<'a>(&self, columns: &'a [Column], name: &str) -> Option<&'a Column> {
+        self.columns.iter().position(|(other, _)| other == name).map(|position| &columns[position])
+    }
+
     pub fn encode(&self, columns: &[Column], rows: usize) -> Result<EncodedRows> {
         assert_eq!(columns.len(), self.columns.len(), "a batch has its layout's columns");
         let encode = |(index, column)| {

@@ -12,7 +12,7 @@ use crate::words::{fold, list, quote};
 
 /// Which columns hold what, in any of the tables that are read this way.
 const DATE_COLUMNS: [&str; 2] = ["from", "month"];
-const NUMBER_COLUMNS: [&str; 5] = ["value", "bills", "ccf", "amount", "tolerance"];
+const NUMBER_COLUMNS: [&str; 6] = ["value", "bills", "ccf", "amount", "tolerance", "revenue"];
 
 pub(crate) struct Records(Vec<File>);
 

@@ -44,8 +44,8 @@ impl Cell {
         Self::Text(text.to_string())
     }
 
-    pub fn is_number(&self) -> bool {
-        matches!(self, Self::Number(..))
+    pub fn number(&self) -> Option<&Ratio> {
+        if let Self::Number(number, _) = self { Some(number) } else { None }
     }
 }
 
@@ -115,7 +115,7 @@ impl Sheet {
     }
 
     pub fn is_numeric(&self, column: usize) -> bool {
-        self.rows.iter().any(|row| row.get(column).is_some_and(Cell::is_number))
+        self.rows.iter().any(|row| row.get(column).and_then(Cell::number).is_some())
     }
 
     /// A column's name as a heading for people.
@@ -179,7 +179,7 @@ pub(crate) fn push_csv_text(csv: &mut Vec<u8>, text: &str) {
 pub(crate) fn write_workbook<'a>(path: &Path, sheets: impl IntoIterator<Item = &'a Sheet>) -> Result<()> {
     const MAX_ROWS: usize = 1_000_000;
     let mut workbook = Workbook::new();
-    let mut write = || {
+    let write = || {
         for sheet in sheets {
             for (part, rows) in sheet.rows.chunks(MAX_ROWS).chain(sheet.rows.is_empty().then_some(&[][..])).enumerate()
             {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::document::Node;
 use crate::error::Result;
-use crate::tables::{looks_like_date, parse_flag};
+use crate::tables::{columns, looks_like_date, parse_flag};
 use crate::units::{Ratio, meter_size};
 use crate::words::{fold, list, quote};
 
@@ -70,8 +70,8 @@ impl Attribute {
         ("count", AttributeKind::Count),
         ("number", AttributeKind::Number),
     ];
-    /// With nine decimal places, the most that fits a machine word.
-    const LARGEST: i64 = 9_000_000_000;
+    /// With nine decimal places, the most that a `decimal(18, 9)` holds.
+    const LARGEST: i64 = 999_999_999;
 
     pub fn load(name: &str, node: Node, is_table_key: bool) -> Result<Self> {
         let kind =
@@ -107,6 +107,10 @@ impl Attribute {
     /// The decimal places to which a number is read.
     pub fn places(&self) -> u32 {
         if self.kind == AttributeKind::Count { 0 } else { 9 }
+    }
+
+    pub fn default_digits(&self) -> Option<i64> {
+        columns::digits(&self.default.as_ref()?.number()?, self.places())
     }
 
     pub fn bounds(&self) -> (&Ratio, &Ratio) {

@@ -61,6 +61,7 @@ impl Case {
             days,
             proration: Ratio::ONE,
             rates_day: day,
+            postings_day: day,
             own_day,
         }
     }

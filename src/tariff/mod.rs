@@ -106,6 +106,11 @@ impl Tariff {
         load::load("the tariff", text)
     }
 
+    /// As [`Self::from_toml`], with faults reported under a file's name.
+    pub(crate) fn parse(file_name: &str, text: &str) -> Result<Self> {
+        load::load(file_name, text)
+    }
+
     /// What `--tariff` takes: the name of a built-in tariff, or a path.
     pub(crate) fn open(name_or_path: &str) -> Result<Self> {
         if BuiltIn::is_meant_by(name_or_path) { Self::built_in(name_or_path) } else { Self::from_path(name_or_path) }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::formula::{Expr, Facts};
-use crate::rejection::Rejection;
+use crate::rejection::{Reason, Rejection};
 use crate::units::{Day, Period, Ratio};
 
 /// A column of the bill.
@@ -25,6 +25,18 @@ pub(crate) struct Schedule {
     /// The attributes and postings that any of its formulas can reach.
     pub attributes: Vec<usize>,
     pub postings: Vec<usize>,
+}
+
+impl Schedule {
+    /// Fails if the tariff turns the read away.
+    pub fn refuse(&self, facts: &Facts) -> Result<(), Rejection> {
+        for refusal in &self.refusals {
+            if refusal.scope.applies(facts)? {
+                return Err(Reason::RefusedByTariff.because(&refusal.because));
+            }
+        }
+        Ok(())
+    }
 }
 
 /// How a schedule's periods are measured.

@@ -88,6 +88,25 @@ impl Postings {
         self.post(tariff, name, from, value)
     }
 
+    /// The same postings for another tariff, less those that it does not have.
+    pub fn carried_over(&self, from: &Tariff, to: &Tariff) -> Result<Self> {
+        let mut postings = Self::none(to);
+        for (rule, values) in from.postings.iter().zip(&self.0).filter(|(rule, _)| Self::index(to, &rule.name).is_ok())
+        {
+            values.iter().try_for_each(|(day, value)| postings.post(to, &rule.name, *day, value.clone()))?;
+        }
+        Ok(postings)
+    }
+
+    /// Keeps of each posting but the weather only the value in force on a day, for all dates.
+    pub fn frozen_on(&self, tariff: &Tariff, day: Day) -> Self {
+        let frozen = |(index, rule): (usize, &PostingRule)| match rule.is_weather {
+            true => self.0[index].clone(),
+            false => self.on(index, day).map(|value| (Day::FIRST, value.clone())).into_iter().collect(),
+        };
+        Self(tariff.postings.iter().enumerate().map(frozen).collect())
+    }
+
     pub fn on(&self, index: usize, day: Day) -> Option<&Ratio> {
         self.latest(index, day).map(|(_, value)| value)
     }

@@ -31,6 +31,13 @@ impl Day {
         NaiveDate::from_epoch_days(self.0).unwrap_or_default()
     }
 
+    /// The same day of another year. A leap day becomes February 28 where there is none.
+    pub fn years_later(self, years: i32) -> Self {
+        let month = self.month();
+        let later = Month(month.0 + 12 * years);
+        (later.first_day() + (self.0 - month.first_day().0)).min(later.last_day())
+    }
+
     pub fn month(self) -> Month {
         let date = self.date();
         Month::new(date.year(), date.month())
@@ -180,23 +187,9 @@ impl Period {
         self.start <= other.end && other.start <= self.end
     }
 
-    /// The month whose revenue the bill is.
-    pub(crate) fn month(self) -> Option<Month> {
-        self.dated().map(|period| period.end.month())
-    }
-
-    /// The period of the same length that ends in the same month `years` later.
-    pub(crate) fn years_later(self, years: i32) -> Self {
-        let month = self.end.month();
-        let later = Month(month.0 + 12 * years);
-        match self.form {
-            Form::Days => {
-                let end = (later.first_day() + (self.end.0 - month.first_day().0)).min(later.last_day());
-                Self::between(end - (self.days() - 1), end)
-            }
-            Form::Month => Self::of_month(later),
-            Form::Undated => self,
-        }
+    /// How many days are in both periods.
+    pub(crate) fn shared_days(self, other: Self) -> i32 {
+        (self.end.min(other.end).0 - self.start.max(other.start).0 + 1).max(0)
     }
 }
 
@@ -225,11 +218,5 @@ mod tests {
         assert_eq!([6, 7].map(|month| july.of(Month::new(2025, month))), [2025, 2026]);
         assert_eq!([1, 12].map(|month| january.of(Month::new(2025, month))), [2025, 2025]);
         assert_eq!(july.months(2026)[0], Month::new(2025, 7));
-    }
-
-    #[test]
-    fn a_period_ending_on_a_leap_day_stays_in_february() {
-        let period = Period::between(Day::from_ymd(2024, 1, 31).unwrap(), Day::from_ymd(2024, 2, 29).unwrap());
-        assert_eq!(period.years_later(1).to_string(), "2025-01-30 to 2025-02-28");
     }
 }

@@ -169,6 +169,23 @@ impl Ratio {
         (self * Self::from(100)).over(whole)
     }
 
+    /// Exact for a whole exponent, and otherwise rounded down to 15 places. `None` past the sizes that a study needs.
+    pub fn power(&self, exponent: &Self) -> Option<Self> {
+        const PLACES: u32 = 15;
+        let (times, root) = exponent.parts().filter(|(times, root)| *root <= 100 && times.abs() <= 50 * root)?;
+        if !(Self::ZERO..=Self::from(1_000_000_000)).contains(self) || self.bits() > 400 {
+            return None;
+        }
+        let raised = self.to_big().pow(times.unsigned_abs() as i32);
+        let power = Self::from_big(if root == 1 {
+            raised
+        } else {
+            let scale = BigInt::from(10).pow(PLACES);
+            BigRational::new((raised * scale.pow(root as u32)).to_integer().nth_root(root as u32), scale)
+        });
+        if times < 0 { Self::ONE.over(&power) } else { Some(power) }
+    }
+
     pub fn round(&self, places: u32, rounding: Rounding) -> Self {
         let scale = 10_i128.pow(places);
         match self.small().and_then(|(n, d)| Some((n.checked_mul(scale)?, d))) {
@@ -331,6 +348,12 @@ mod tests {
         let third = Ratio::ONE.over(&Ratio::from(-3)).unwrap();
         let there_and_back = ((&large * &large + &third) - &large * &large) * Ratio::from(-3);
         assert_eq!(there_and_back, Ratio::ONE);
+    }
+
+    #[test]
+    fn powers_are_right_to_their_last_place() {
+        assert_eq!(number("2").power(&number("0.5")), Some(number("1.414213562373095")));
+        assert_eq!(number("0.5").power(&number("-3")), Some(number("8")));
     }
 
     #[test]

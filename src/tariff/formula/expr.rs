@@ -82,8 +82,8 @@ pub(crate) struct Facts<'a> {
     pub usage: Option<Ratio>,
     pub days: i32,
     pub proration: Ratio,
-    /// Decides rates and postings.
     pub rates_day: Day,
+    pub postings_day: Day,
     /// Decides the season and the weather.
     pub own_day: Day,
 }
@@ -117,6 +117,12 @@ impl Expr {
     /// Whether the value depends on the use or on a measured attribute, and so differs read by read.
     pub fn varies(&self) -> bool {
         self.0.varies
+    }
+
+    pub fn reads_usage(&self) -> bool {
+        let mut reads_usage = false;
+        self.walk(|kind| reads_usage |= matches!(kind, Kind::Usage));
+        reads_usage
     }
 
     pub fn depth(&self) -> usize {
@@ -256,7 +262,7 @@ impl<'a> Facts<'a> {
     }
 
     fn posting_day(&self, index: usize) -> Day {
-        if self.tariff.postings[index].is_weather { self.own_day } else { self.rates_day }
+        if self.tariff.postings[index].is_weather { self.own_day } else { self.postings_day }
     }
 
     fn posting(&self, index: usize, default: Option<&Expr>) -> Result<Ratio, Rejection> {

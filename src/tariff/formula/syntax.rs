@@ -210,8 +210,8 @@ impl<'a> Parser<'a> {
                 Ok(Syntax::Text(text.to_owned()))
             }
             Some('0'..='9' | '.') => {
-                let digits = self.take_while(|c| c.is_ascii_digit() || c == '.');
-                let number = Ratio::parse(digits).map(Syntax::Number);
+                let digits = self.take_while(|c| c.is_ascii_digit() || c == '.' || c == '_');
+                let number = Ratio::parse(&digits.replace('_', "")).map(Syntax::Number);
                 number.ok_or_else(|| format!("{} is not a number of at most 30 digits", quote(digits)))
             }
             _ => match self.take_while(is_name_letter) {

@@ -1,0 +1,123 @@
+//! Prices the same reads twice. A read that either side rejects is left out of both.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+use indexmap::IndexMap;
+
+use crate::error::Result;
+use crate::rating::{Pricer, Rates};
+use crate::reads::{Meters, Profile, ReadSource, Reads, TypedRead};
+use crate::run::{Job, RejectLayout, RejectWriter, Rejected, Revenue, Slice, bill_columns, bill_layout};
+use crate::tables::Layout;
+use crate::tables::columns::ABSENT;
+use crate::units::divide_rounding;
+
+/// Percentiles of use are found to a tenth of a CCF, which keeps their table small.
+const USE_STEP: i64 = 1_000;
+
+/// The other side of a comparison.
+pub(crate) struct Proposal {
+    pub rates: Rates,
+    /// The same files, read for the proposed tariff; `None` where that is the current one.
+    pub source: Option<ReadSource>,
+}
+
+/// One account's bills: current, then proposed. Its class is that of its last read.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct AccountTotals {
+    pub schedule: usize,
+    pub bills: i64,
+    pub cents: [i128; 2],
+}
+
+#[derive(Default)]
+pub(crate) struct Comparison {
+    pub revenue: [Revenue; 2],
+    pub accounts: Meters,
+    pub totals: Vec<AccountTotals>,
+    /// By schedule and use: how many bills.
+    pub uses: BTreeMap<(usize, i64), u64>,
+    /// For each profile: how many bills, and one of its reads as each side sees it.
+    pub profiles: IndexMap<Profile, (u64, [TypedRead; 2])>,
+}
+
+struct Compared {
+    reads: Reads,
+    rows: Vec<usize>,
+    cents: [Vec<i64>; 2],
+    revenue: [Revenue; 2],
+    uses: HashMap<(usize, i64), u64>,
+    profiles: Vec<(Profile, (u64, [TypedRead; 2]))>,
+    rejected: Rejected,
+}
+
+impl Comparison {
+    pub fn of(job: &Job, proposal: &Proposal, rejects: &mut RejectWriter) -> Result<Self> {
+        let (rates, reject_layout) = ([&job.rates, &proposal.rates], RejectLayout::new(&job.source));
+        let layouts = rates.map(|rates| Layout::new(bill_layout(&rates.tariff)));
+        let work = |pricers: &mut [Pricer; 2], slice: Slice| {
+            let theirs =
+                proposal.source.as_ref().map(|source| source.decoders[slice.file].decode(&slice.batch)).transpose()?;
+            let reads = [&slice.reads, theirs.as_ref().unwrap_or(&slice.reads)];
+            let priced = [pricers[0].price(reads[0])?, pricers[1].price(reads[1])?];
+            let proposed = priced[1].rejected.iter().map(|(row, rejection)| {
+                (*row, rejection.reason().because(format!("at the proposed rates, {rejection}")))
+            });
+            let rejected: BTreeMap<_, _> = proposed.chain(priced[0].rejected.iter().cloned()).collect();
+            let mut skipped = rejected.keys().peekable();
+            let rows: Vec<usize> = (0..reads[0].len()).filter(|row| skipped.next_if_eq(&row).is_none()).collect();
+
+            let (mut uses, mut kinds) = (HashMap::default(), vec![(0, 0); reads[0].profiles.len()]);
+            for &row in &rows {
+                let (ccf, kind) = (reads[0].usage_ccf()[row], &mut kinds[reads[0].kinds[row] as usize]);
+                *kind = (kind.0 + 1, row);
+                if ccf != ABSENT {
+                    *uses
+                        .entry((
+                            reads[0].profile(row).schedule,
+                            divide_rounding(ccf.into(), USE_STEP.into()) as i64 * USE_STEP,
+                        ))
+                        .or_default() += 1;
+                }
+            }
+            let sample = |(bills, row)| {
+                (reads[0].profile(row).clone(), (bills, [0, 1].map(|side| reads[side].typed(&rates[side].tariff, row))))
+            };
+            let profiles = kinds.into_iter().filter(|(bills, _)| *bills > 0).map(sample).collect();
+            let (cents, mut side) = ([0, 1].map(|side| priced[side].totals.clone()), 0..);
+            let revenue = priced.map(|priced| {
+                let side = side.next().unwrap_or(0);
+                Revenue::of(&layouts[side], &bill_columns(&rates[side].tariff, reads[side], priced, Some(&rows)).0, 1)
+            });
+            let rejected = reject_layout.encode(&slice, &Vec::from_iter(rejected));
+            Ok(Compared { reads: slice.reads, rows, cents, revenue, uses, profiles, rejected })
+        };
+        let mut comparison = Self::default();
+        job.workers.each_slice(
+            &job.source,
+            || rates.map(Pricer::new),
+            work,
+            |compared| rejects.append(comparison.add(compared)),
+        )?;
+        Ok(comparison)
+    }
+
+    fn add(&mut self, compared: Compared) -> Rejected {
+        let mut likely = 0;
+        for &row in &compared.rows {
+            let account = self.accounts.add(compared.reads.account(row), "", likely);
+            self.totals.resize(self.accounts.len(), AccountTotals::default());
+            let totals = &mut self.totals[account];
+            let cents = [0, 1].map(|side| totals.cents[side] + i128::from(compared.cents[side][row]));
+            *totals = AccountTotals { schedule: compared.reads.profile(row).schedule, bills: totals.bills + 1, cents };
+            likely = account + 1;
+        }
+        self.revenue.iter_mut().zip(compared.revenue).for_each(|(total, revenue)| total.add(revenue));
+        compared.uses.into_iter().for_each(|(key, bills)| *self.uses.entry(key).or_default() += bills);
+        for (profile, (bills, sample)) in compared.profiles {
+            self.profiles.entry(profile).or_insert((0, sample)).0 += bills;
+        }
+        compared.rejected
+    }
+}

@@ -1,0 +1,126 @@
+//! The thresholds of the checks, and which kinds of finding hold a read back.
+
+use super::Kind;
+use crate::error::{Result, bail, error};
+use crate::units::{Ratio, Volume};
+use crate::words::{fold, quote, suggest};
+
+/// Each threshold is held in ten-thousandths.
+macro_rules! thresholds {
+    ($($name:ident = $default:literal),* $(,)?) => {
+        pub(crate) struct Settings {
+            $($name: i64,)*
+            holds: Vec<Kind>,
+        }
+
+        impl Default for Settings {
+            fn default() -> Self {
+                Self { $($name: $default * Volume::SCALE,)* holds: Vec::new() }
+            }
+        }
+
+        impl Settings {
+            fn thresholds(&mut self) -> Vec<(&'static str, &mut i64)> {
+                vec![$((stringify!($name), &mut self.$name)),*]
+            }
+        }
+    };
+}
+
+thresholds! {
+    high_factor = 3,
+    low_factor = 4,
+    min_change_ccf = 10,
+    high_without_history_ccf = 10_000,
+    zero_run = 3,
+    estimated_run = 3,
+    gap_days = 0,
+    length_margin_days = 0,
+    missing_grace_days = 0,
+    active_days = 70,
+    stale_grace_days = 0,
+    history_days = 400,
+}
+
+fn whole(threshold: i64) -> i32 {
+    (threshold / Volume::SCALE).min(100_000) as i32
+}
+
+impl Settings {
+    /// From names and values, of which the last for a name counts, and the kinds to hold.
+    pub fn new(thresholds: &[(String, String)], holds: &[String]) -> Result<Self> {
+        let mut settings = Self::default();
+        for (name, text) in thresholds {
+            let mut all = settings.thresholds();
+            let Some(index) = all.iter().position(|(known, _)| fold(known) == fold(name)) else {
+                bail!("there is no threshold {}; {}", quote(name), suggest(name, all.iter().map(|(known, _)| known)));
+            };
+            let value = Ratio::parse(text)
+                .and_then(|value| value.to_scaled(Volume::PLACES))
+                .and_then(|digits| i64::try_from(digits).ok());
+            *all[index].1 = value
+                .filter(|&value| value >= 0)
+                .ok_or_else(|| error!("the threshold {name} is {}; write a number, 0 or more", quote(text)))?;
+        }
+        for name in holds {
+            let kind = Kind::HOLDABLE.into_iter().find(|kind| fold(kind.name()) == fold(name));
+            settings.holds.push(kind.ok_or_else(|| {
+                error!("reads cannot be held for {}; {}", quote(name), suggest(name, Kind::HOLDABLE.map(Kind::name)))
+            })?);
+        }
+        Ok(settings)
+    }
+
+    pub fn holds(&self, kind: Kind) -> bool {
+        self.holds.contains(&kind)
+    }
+
+    fn exceeds(&self, larger: i64, smaller: i64, factor: i64) -> bool {
+        larger - smaller >= self.min_change_ccf
+            && i128::from(larger) * i128::from(Volume::SCALE) > i128::from(smaller) * i128::from(factor)
+    }
+
+    pub fn is_high(&self, used: i64, usual: i64) -> bool {
+        self.exceeds(used, usual, self.high_factor)
+    }
+
+    pub fn is_low(&self, used: i64, usual: i64) -> bool {
+        self.exceeds(usual, used, self.low_factor)
+    }
+
+    pub fn high_without_history(&self) -> i64 {
+        self.high_without_history_ccf
+    }
+
+    pub fn zero_run(&self) -> usize {
+        whole(self.zero_run).max(1) as usize
+    }
+
+    pub fn estimated_run(&self) -> usize {
+        whole(self.estimated_run).max(1) as usize
+    }
+
+    pub fn gap_days(&self) -> i32 {
+        whole(self.gap_days)
+    }
+
+    pub fn length_margin_days(&self) -> i32 {
+        whole(self.length_margin_days)
+    }
+
+    pub fn missing_grace_days(&self) -> i32 {
+        whole(self.missing_grace_days)
+    }
+
+    pub fn active_days(&self) -> i32 {
+        whole(self.active_days)
+    }
+
+    pub fn stale_grace_days(&self) -> i32 {
+        whole(self.stale_grace_days)
+    }
+
+    pub fn history_days(&self) -> i32 {
+        whole(self.history_days)
+    }
+}

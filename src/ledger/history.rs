@@ -1,0 +1,150 @@
+//! What the ledger already holds of the meters in a night's reads.
+//!
+//! There is no index to fall out of step with the runs. Runs and row groups that end too early are passed over, and of
+//! the rest only a few columns are read.
+
+use std::sync::Arc;
+
+use super::entries::BillId;
+use super::standing::{Reversed, Stored};
+use super::{Ledger, Run};
+use crate::error::Result;
+use crate::reads::Meters;
+use crate::run::Workers;
+use crate::tables::{Chunk, columns, parse_day};
+use crate::units::{Day, Period, Volume};
+
+const COLUMNS: [&str; 7] =
+    ["account_id", "meter_id", "period_start", "period_end", "usage_ccf", "fingerprint", "estimated"];
+const NONE: u32 = u32::MAX;
+
+/// A bill that stands, or a read that was cancelled.
+#[derive(Clone, Copy)]
+pub(super) struct Past {
+    pub ccf: i64,
+    pub fingerprint: i64,
+    pub bill: BillId,
+    start: Day,
+    end: Day,
+    /// The meter's entry before this one; in a worker, the meter itself.
+    link: u32,
+    pub is_estimated: bool,
+    pub is_cancelled: bool,
+}
+
+impl Past {
+    pub fn period(&self) -> Period {
+        Period::between(self.start, self.end)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct History {
+    entries: Vec<Past>,
+    /// By meter, its latest entry.
+    latest: Vec<u32>,
+    /// Meters that are not among the night's but were billed lately, and the last period of each.
+    pub others: (Meters, Vec<Period>),
+}
+
+/// How far back to look.
+pub(super) struct Window {
+    /// For each of the night's meters, the earliest day that matters.
+    pub since: Vec<Day>,
+    /// The same for all other meters.
+    pub others_since: Day,
+}
+
+impl History {
+    pub fn load(ledger: &Ledger, meters: &Meters, window: &Window, workers: &Workers) -> Result<Self> {
+        let since = window.since.iter().copied().fold(window.others_since, Day::min);
+        let (reversed, is_recent) = (Reversed::of(ledger)?, |run: &&Run| {
+            run.record.last_day.as_deref().and_then(parse_day).is_some_and(|last| last >= since)
+        });
+        let chunks_of = |run| -> Result<Vec<_>> {
+            let stored = Arc::new(Stored::new(Run::bills(run)?));
+            let (wanted, ends) = (stored.positions(&COLUMNS)?, stored.position("period_end")?);
+            let chunks = stored
+                .table
+                .chunks_where(Some(&wanted), &|group| group.last_day(ends).is_none_or(|last| last >= since));
+            Ok(chunks.map(|chunk| Ok((run, Arc::clone(&stored), chunk?))).collect())
+        };
+        let jobs = ledger
+            .runs
+            .iter()
+            .filter(is_recent)
+            .flat_map(|run| chunks_of(run).unwrap_or_else(|error| vec![Err(error)]));
+
+        let work = |(): &mut (), (run, stored, chunk): (&Run, Arc<Stored>, Chunk)| {
+            let batch = chunk.decode()?;
+            let (accounts, meter_ids) = (stored.text(&batch, "account_id")?, stored.text(&batch, "meter_id")?);
+            let (starts, ends, ccf) = (
+                stored.days(&batch, "period_start")?,
+                stored.days(&batch, "period_end")?,
+                stored.numbers(&batch, "usage_ccf", Volume::PLACES)?,
+            );
+            let (fingerprints, estimated) =
+                (stored.numbers(&batch, "fingerprint", 0)?, stored.numbers(&batch, "estimated", 0)?);
+            let is_cancelled = run.record.command == super::amend::CANCEL;
+            let (mut own, mut others, mut likely) = (Vec::with_capacity(batch.len()), Vec::new(), 0);
+            for (index, &row) in
+                batch.rows.iter().enumerate().filter(|&(_, &row)| is_cancelled || reversed.stands(run, row))
+            {
+                let (start, end) = (Day(starts[index] as i32), Day(ends[index] as i32));
+                match meters
+                    .find(columns::at(&accounts, index), columns::at(&meter_ids, index), likely)
+                    .inspect(|meter| likely = meter + 1)
+                {
+                    Some(meter) if end >= window.since[meter] => {
+                        let (bill, link) = (BillId { run: run.number, row: row as u32 }, meter as u32);
+                        own.push(Past {
+                            ccf: ccf[index],
+                            fingerprint: fingerprints[index],
+                            bill,
+                            start,
+                            end,
+                            link,
+                            is_estimated: estimated[index] == 1,
+                            is_cancelled,
+                        });
+                    }
+                    None if end >= window.others_since && !is_cancelled => {
+                        others.push((index, Period::between(start, end)))
+                    }
+                    _ => {}
+                }
+            }
+            Ok((own, others, accounts, meter_ids))
+        };
+        let mut history = Self { latest: vec![NONE; meters.len()], ..Self::default() };
+        // Room that is never written to costs nothing, and growing would hold two copies.
+        let _ = history
+            .entries
+            .try_reserve(ledger.runs.iter().filter(is_recent).map(|run| run.record.billed as usize).sum());
+        workers.in_order(
+            jobs,
+            || (),
+            work,
+            |(own, others, accounts, meter_ids)| {
+                for past in own {
+                    let link = std::mem::replace(&mut history.latest[past.link as usize], history.entries.len() as u32);
+                    history.entries.push(Past { link, ..past });
+                }
+                let ((known, periods), mut likely) = (&mut history.others, 0);
+                for (index, period) in others {
+                    let meter = known.add(columns::at(&accounts, index), columns::at(&meter_ids, index), likely);
+                    periods.resize(known.len(), period);
+                    (periods[meter], likely) = (periods[meter].max(period), meter + 1);
+                }
+                Ok(())
+            },
+        )?;
+        Ok(history)
+    }
+
+    /// A meter's entries, the latest posted first.
+    pub fn of(&self, meter: usize) -> impl Iterator<Item = &Past> {
+        let entry = |index: u32| self.entries.get(index as usize);
+        std::iter::successors(self.latest.get(meter).copied().and_then(entry), move |past| entry(past.link))
+    }
+}
