@@ -6,8 +6,8 @@ pub use crate::cli::main;
 use crate::error::Result;
 use crate::rating::{Pricer, Rates};
 use crate::reads::{Mapping, ReadSource, Reads};
-use crate::run::{bill_columns, bill_layout};
-use crate::tables::{Column, Layout};
+use crate::run::{Billed, bill_layout};
+use crate::tables::Layout;
 use crate::tariff::{Postings, Tariff};
 
 /// The stages of a run, each on one thread and with the output of the one before at hand.
@@ -15,7 +15,8 @@ pub struct Stages {
     rates: Rates,
     source: ReadSource,
     reads: Vec<Reads>,
-    bills: Vec<(Vec<Column>, usize)>,
+    bills: Vec<Billed>,
+    layout: Layout,
 }
 
 impl Stages {
@@ -23,12 +24,14 @@ impl Stages {
         let source = ReadSource::open(&tariff, &[reads.to_owned()], None, &Mapping::default())?;
         let rates = Rates::new(tariff.clone(), Postings::none(&tariff), None);
         let reads = decoded(&source).collect::<Result<Vec<_>>>()?;
-        let mut pricer = Pricer::new(&rates);
-        let bills = reads
-            .iter()
-            .map(|reads| Ok(bill_columns(&tariff, reads, pricer.price(reads)?, None)))
-            .collect::<Result<_>>()?;
-        Ok(Self { rates, source, reads, bills })
+        let mut stages = Self { rates, source, reads, bills: Vec::new(), layout: Layout::new(bill_layout(&tariff)) };
+        stages.bills = stages.billed().collect::<Result<_>>()?;
+        Ok(stages)
+    }
+
+    fn billed(&self) -> impl Iterator<Item = Result<Billed>> {
+        let mut pricer = Pricer::new(&self.rates);
+        self.reads.iter().map(move |reads| Billed::of(&mut pricer, &self.rates.tariff, &self.layout, reads))
     }
 
     /// Returns the reads.
@@ -37,16 +40,19 @@ impl Stages {
     }
 
     /// Returns the cents billed.
-    pub fn price(&self) -> Result<i64> {
+    pub fn price(&self) -> Result<i128> {
+        self.billed().map(|billed| Ok(billed?.revenue.total().cents)).sum()
+    }
+
+    /// The kernel alone on every read, alike or not. Returns the cents billed.
+    pub fn run_kernel(&self) -> Result<i64> {
         let mut pricer = Pricer::new(&self.rates);
         self.reads.iter().map(|reads| Ok(pricer.price(reads)?.totals.iter().sum::<i64>())).sum()
     }
 
     pub fn encode(&self) -> Result<()> {
-        let layout = Layout::new(bill_layout(&self.rates.tariff));
-        self.bills
-            .iter()
-            .try_for_each(|(columns, rows)| layout.encode(columns, *rows).map(|rows| drop(std::hint::black_box(rows))))
+        let encode = |billed: &Billed| self.layout.encode(&billed.columns, billed.rows);
+        self.bills.iter().try_for_each(|billed| encode(billed).map(|rows| drop(std::hint::black_box(rows))))
     }
 }
 

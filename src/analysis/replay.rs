@@ -9,8 +9,8 @@ use super::base_year::BaseYears;
 use super::projection::{Amounts, Case, Year};
 use crate::error::Result;
 use crate::rating::{Priced, Pricer, Rates};
-use crate::reads::Reads;
-use crate::run::{Job, RejectLayout, RejectWriter, Revenue, Slice, bill_columns, bill_layout};
+use crate::reads::{Distinct, Reads};
+use crate::run::{Job, RejectLayout, RejectWriter, Revenue, Slice, bill_columns, bill_layout, outcomes};
 use crate::tables::Layout;
 use crate::tables::columns::ABSENT;
 use crate::units::{Money, Month, Period, Ratio, Volume, divide_rounding};
@@ -47,15 +47,27 @@ pub(super) fn replay(
         for (runs, pricers) in runs.chunks(cases.len()).zip(pricers.chunks_mut(cases.len())) {
             let rows = base.rows_in(runs[0].base_year, &slice.reads);
             let reads = slice.reads.only(&rows);
+            let each_alone =
+                |reads| Distinct { reads, index: (0..rows.len() as u32).collect(), counts: vec![1; rows.len()] };
+            let Distinct { reads, index, counts } = reads.distinct().unwrap_or_else(|| each_alone(reads));
             for (run, pricer) in runs.iter().zip(pricers) {
                 let changed = run.change_use(&reads, pricer)?;
                 let reads = changed.as_ref().unwrap_or(&reads);
                 let priced = pricer.price(reads)?;
-                priced
-                    .rejected
-                    .iter()
-                    .for_each(|(row, rejection)| _ = rejected.entry(rows[*row]).or_insert_with(|| rejection.clone()));
-                revenues.push(Revenue::of(&layout, &bill_columns(tariff, reads, priced, None).0, 1));
+                let (outcomes, counts) = outcomes(&priced, &counts);
+                for (&row, &read) in rows.iter().zip(&index).filter(|_| counts.len() < outcomes.len()) {
+                    if let Err(rejection) = &outcomes[read as usize] {
+                        rejected
+                            .entry(row)
+                            .or_insert_with(|| slice.reads.rejections[row].as_ref().unwrap_or(rejection).clone());
+                    }
+                }
+                revenues.push(Revenue::counted(
+                    &layout,
+                    &bill_columns(tariff, reads, priced, None).0,
+                    1,
+                    Some(&counts),
+                ));
             }
         }
         Ok((revenues, reject_layout.encode(&slice, &Vec::from_iter(rejected))))

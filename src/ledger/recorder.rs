@@ -113,8 +113,7 @@ impl<'a> Encoder<'a> {
             held: (held.len() as u64, reads(held)?),
             replaced: billed.iter().filter_map(|kept| kept.replaces).collect(),
             last_day: rows.iter().map(|&row| slice.reads.periods[row].end).max(),
-            output: BatchOutput::new(&self.bills, BillFormat::Parquet, &columns, rows.len(), 1)?
-                .with_reads(slice, rejected),
+            output: BatchOutput::new(&self.bills, &columns, rows.len(), 1)?.with_reads(slice, rejected),
         })
     }
 }
@@ -190,7 +189,7 @@ impl<'a> Recorder<'a> {
                     .filter_map(|row| layout.column(&columns, "period_end")?.integer(row))
                     .max()
                     .map(|day| Day(day as i32));
-                Ok((BatchOutput::new(layout, BillFormat::Parquet, &columns, rows, -1)?, rows, last_day))
+                Ok((BatchOutput::new(layout, &columns, rows, -1)?, rows, last_day))
             };
             let holds_any = |rows: &std::ops::Range<u64>| {
                 wanted

@@ -6,7 +6,7 @@ use arrow_array::RecordBatch;
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
-use super::{bill_columns, bill_layout};
+use super::{Billed, bill_layout};
 use crate::error::{Result, error};
 use crate::rating::{Bill, Pricer, Rates};
 use crate::reads::{Decoder, Mapping, Read};
@@ -104,10 +104,9 @@ impl Biller {
         let tariff = &self.rates.tariff;
         let decoder = Decoder::new(tariff, Table::in_memory("the batch", reads), None, &Mapping::default())?;
         let reads = decoder.decode(&decoder.table().batches().next().expect("a table in memory is one batch")?)?;
-        let priced = Pricer::new(&self.rates).price(&reads)?;
-        let rejects = priced.rejected.clone();
-        let (columns, rows) = bill_columns(tariff, &reads, priced, None);
-        Ok(BilledBatch { bills: Layout::new(bill_layout(tariff)).to_arrow(&columns, rows)?, rejects })
+        let layout = Layout::new(bill_layout(tariff));
+        let billed = Billed::of(&mut Pricer::new(&self.rates), tariff, &layout, &reads)?;
+        Ok(BilledBatch { bills: layout.to_arrow(&billed.columns, billed.rows)?, rejects: billed.rejected })
     }
 }
 

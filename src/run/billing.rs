@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use super::{
-    RejectLayout, RejectTally, RejectWriter, Rejected, Revenue, Slice, Workers, bill_columns, bill_layout, write_file,
+    Billed, RejectLayout, RejectTally, RejectWriter, Rejected, Revenue, Slice, Workers, bill_layout, write_file,
 };
 use crate::error::{Context, Result};
 use crate::rating::{Pricer, Rates};
@@ -66,19 +66,17 @@ pub(crate) struct BatchOutput {
 
 impl BatchOutput {
     /// Of bills, or with a `sign` of -1 of reversals.
-    pub fn new(layout: &Layout, format: BillFormat, columns: &[Column], rows: usize, sign: i64) -> Result<Self> {
+    pub fn new(layout: &Layout, columns: &[Column], rows: usize, sign: i64) -> Result<Self> {
+        let output = Self::encode(layout, BillFormat::Parquet, columns, rows, Revenue::of(layout, columns, sign))?;
+        Ok(Self { billed: if sign > 0 { output.billed } else { 0 }, ..output })
+    }
+
+    fn encode(layout: &Layout, format: BillFormat, columns: &[Column], rows: usize, revenue: Revenue) -> Result<Self> {
         let bills = match format {
             BillFormat::Parquet => Bills::Parquet(layout.encode(columns, rows)?),
             BillFormat::Csv => Bills::Csv(layout.to_csv(columns, rows)),
         };
-        let billed = if sign > 0 { rows as u64 } else { 0 };
-        Ok(Self {
-            bills,
-            revenue: Revenue::of(layout, columns, sign),
-            billed,
-            rejected: Rejected::default(),
-            input: None,
-        })
+        Ok(Self { bills, revenue, billed: rows as u64, rejected: Rejected::default(), input: None })
     }
 
     /// Where only some of the batch's reads were looked at.
@@ -149,10 +147,9 @@ pub(crate) fn bill(job: &Job, format: BillFormat, folder: &Path) -> Result<Outco
     let (layout, reject_layout) = (Layout::new(bill_layout(&job.rates.tariff)), RejectLayout::new(&job.source));
     let mut outputs = Outputs::create(folder, &job.source, &layout, format)?;
     let work = |pricer: &mut Pricer, slice: Slice| {
-        let priced = pricer.price(&slice.reads)?;
-        let rejected = reject_layout.encode(&slice, &priced.rejected);
-        let (columns, rows) = bill_columns(&job.rates.tariff, &slice.reads, priced, None);
-        Ok(BatchOutput::new(&layout, format, &columns, rows, 1)?.with_reads(slice, rejected))
+        let Billed { columns, rows, revenue, rejected } = Billed::of(pricer, &job.rates.tariff, &layout, &slice.reads)?;
+        let rejected = reject_layout.encode(&slice, &rejected);
+        Ok(BatchOutput::encode(&layout, format, &columns, rows, revenue)?.with_reads(slice, rejected))
     };
     job.workers.each_slice(&job.source, || Pricer::new(&job.rates), work, |batch| outputs.append(batch))?;
     let outcome = outputs.finish()?;

@@ -1,8 +1,12 @@
 //! The columns of `bills.parquet`.
 
+use std::sync::Arc;
+
+use super::Revenue;
 use crate::error::Result;
-use crate::rating::Priced;
-use crate::reads::Reads;
+use crate::rating::{Priced, Pricer};
+use crate::reads::{Distinct, Reads};
+use crate::rejection::Rejection;
 use crate::tables::columns::{self, ABSENT, Coded};
 use crate::tables::{Batch, Column, ColumnType, Conventions, Layout, ReadOptions, Table};
 use crate::tariff::Tariff;
@@ -75,8 +79,60 @@ pub(crate) fn bill_columns(
     (columns, billed.len())
 }
 
+/// A batch, billed.
+pub(crate) struct Billed {
+    /// Those of [`bill_layout`].
+    pub columns: Vec<Column>,
+    pub rows: usize,
+    pub revenue: Revenue,
+    pub rejected: Vec<(usize, Rejection)>,
+}
+
+impl Billed {
+    /// Alike reads are priced once, and their bills are spread over the rows only as they are encoded.
+    pub fn of(pricer: &mut Pricer, tariff: &Tariff, layout: &Layout, reads: &Reads) -> Result<Self> {
+        let Some(Distinct { reads: distinct, index, counts }) = reads.distinct() else {
+            let priced = pricer.price(reads)?;
+            let rejected = priced.rejected.clone();
+            let (columns, rows) = bill_columns(tariff, reads, priced, None);
+            return Ok(Self { revenue: Revenue::of(layout, &columns, 1), columns, rows, rejected });
+        };
+        let priced = pricer.price(&distinct)?;
+        let (outcomes, counts) = outcomes(&priced, &counts);
+        let (mut columns, _) = bill_columns(tariff, &distinct, priced, None);
+        let revenue = Revenue::counted(layout, &columns, 1, Some(&counts));
+
+        let ids = [Column::Text(reads.accounts.clone()), reads.meters.clone().map_or(Column::NULL, Column::Text)];
+        let outcome = |row: usize| &outcomes[index[row] as usize];
+        let (ids, bills, rejected): (_, Arc<[u32]>, _) = if counts.len() == outcomes.len() {
+            (ids, index.into(), Vec::new())
+        } else {
+            let billed: Vec<usize> = (0..reads.len()).filter(|&row| outcome(row).is_ok()).collect();
+            let rejection =
+                |row: usize| Some((row, reads.rejections[row].as_ref().or(outcome(row).as_ref().err())?.clone()));
+            let bills = billed.iter().filter_map(|&row| outcome(row).as_ref().ok().copied()).collect();
+            (ids.map(|ids| ids.take(&billed)), bills, (0..reads.len()).filter_map(rejection).collect())
+        };
+        let spread = columns.split_off(ids.len()).into_iter().map(|column| column.spread(&bills));
+        Ok(Self { columns: ids.into_iter().chain(spread).collect(), rows: bills.len(), revenue, rejected })
+    }
+}
+
+/// For each distinct read, the number of its bill or its rejection; and the `counts` of those that have bills.
+pub(crate) fn outcomes(priced: &Priced, counts: &[u32]) -> (Vec<Result<u32, Rejection>>, Vec<u32>) {
+    let (mut rejected, mut billed) = (priced.rejected.iter().peekable(), Vec::new());
+    let outcome = |(read, &count): (usize, &u32)| match rejected.next_if(|(row, _)| *row == read) {
+        Some((_, rejection)) => Err(rejection.clone()),
+        None => {
+            billed.push(count);
+            Ok(billed.len() as u32 - 1)
+        }
+    };
+    (counts.iter().enumerate().map(outcome).collect(), billed)
+}
+
 /// A batch of a file that we wrote, in the columns of `layout`. A line that the file lacks is zero.
-pub(crate) fn read_columns(layout: &Layout, table: &std::sync::Arc<Table>, batch: &Batch) -> Result<Vec<Column>> {
+pub(crate) fn read_columns(layout: &Layout, table: &Arc<Table>, batch: &Batch) -> Result<Vec<Column>> {
     let conventions = Conventions::new(table, &ReadOptions::default(), Vec::new(), Vec::new());
     let column = |(name, kind): &(String, ColumnType)| {
         let Some(array) =

@@ -45,13 +45,13 @@ impl LineSums {
 }
 
 /// Each group's count of cells that are not zero, and their sum.
-fn add_by_group(column: Option<&Column>, groups: &[u32], group_count: usize) -> Vec<(i64, i128)> {
+fn add_by_group(column: Option<&Column>, groups: &[u32], group_count: usize, counts: &[u32]) -> Vec<(i64, i128)> {
     let mut sums = vec![(0, 0); group_count];
     if let Some(Column::Integers(cells)) = column {
-        for (&cell, &group) in cells.iter().zip(groups) {
+        for ((&cell, &group), &times) in cells.iter().zip(groups).zip(counts) {
             let (count, sum) = &mut sums[group as usize];
-            *count += i64::from(cell != 0);
-            *sum += i128::from(if cell == ABSENT { 0 } else { cell });
+            *count += i64::from(cell != 0) * i64::from(times);
+            *sum += i128::from(if cell == ABSENT { 0 } else { cell }) * i128::from(times);
         }
     }
     sums
@@ -60,6 +60,11 @@ fn add_by_group(column: Option<&Column>, groups: &[u32], group_count: usize) -> 
 impl Revenue {
     /// The sums of bills in the columns of `layout`. Each counts as `sign` bills: -1 for reversals.
     pub fn of(layout: &Layout, columns: &[Column], sign: i64) -> Self {
+        Self::counted(layout, columns, sign, None)
+    }
+
+    /// The same, where each row stands for as many bills as `counts` says.
+    pub fn counted(layout: &Layout, columns: &[Column], sign: i64, counts: Option<&[u32]>) -> Self {
         let column = |name: &str| layout.column(columns, name);
         let (Some(Column::Coded(schedules)), Some(Column::Integers(ends))) = (column("schedule"), column("period_end"))
         else {
@@ -71,7 +76,8 @@ impl Revenue {
             .map(|(&end, &schedule)| (end as u64) << 32 | u64::from(schedule) | u64::from(end == ABSENT) << 31);
         // By day first, as a month is slow to find and there are few days.
         let (groups, firsts) = crate::tables::columns::encode(keys);
-        let add = |name: &str| add_by_group(column(name), &groups, firsts.len());
+        let counts = counts.map_or_else(|| vec![1; ends.len()], <[u32]>::to_vec);
+        let add = |name: &str| add_by_group(column(name), &groups, firsts.len(), &counts);
         let key = |&row: &usize| {
             (
                 (ends[row] != ABSENT).then(|| Day(ends[row] as i32).month()),
@@ -80,9 +86,9 @@ impl Revenue {
         };
         let (keys, mut revenue): (Vec<_>, _) = (firsts.iter().map(key).collect(), Self::default());
 
-        let mut counts = vec![0; firsts.len()];
-        groups.iter().for_each(|&group| counts[group as usize] += sign);
-        for ((key, bills), (_, ccf)) in keys.iter().zip(counts).zip(add("usage_ccf")) {
+        let mut bills = vec![0; firsts.len()];
+        groups.iter().zip(&counts).for_each(|(&group, &times)| bills[group as usize] += sign * i64::from(times));
+        for ((key, bills), (_, ccf)) in keys.iter().zip(bills).zip(add("usage_ccf")) {
             revenue.groups.entry(key.clone()).or_default().all += LineSums { bills, ccf, cents: 0 };
         }
         for (name, _) in layout.columns().iter().filter(|(name, kind)| *kind == MONEY && name != "total") {

@@ -33,7 +33,12 @@ pub(crate) fn text(array: &ArrayRef) -> Result<StringArray> {
     let strings = cast(array, &DataType::Utf8).context(UNSUPPORTED)?.as_string::<i32>().clone();
     // An id that went through a data frame comes out as 1234.0.
     let is_numeric = array.data_type().is_floating() || matches!(array.data_type(), DataType::Decimal128(_, 1..));
-    let is_tidy = !is_numeric && memchr::memchr3(b' ', b'\t', 0xa0, strings.value_data()).is_none();
+    let (bytes, ends) = (strings.value_data(), strings.value_offsets());
+    let is_padded = |cell: &[i32]| {
+        cell[0] < cell[1] && [cell[0], cell[1] - 1].iter().any(|&at| !bytes[at as usize].is_ascii_graphic())
+    };
+    let is_tidy =
+        !is_numeric && (memchr::memchr3(b' ', b'\t', 0xa0, bytes).is_none() || !ends.windows(2).any(is_padded));
     fn tidy(cell: &str, is_numeric: bool) -> &str {
         if is_numeric && cell.contains('.') && !cell.contains('e') {
             cell.trim_end_matches('0').trim_end_matches('.')
@@ -105,6 +110,14 @@ impl Coded {
 
 /// Each cell with its length as one integer, which is quicker to hash and compare, if all are short enough.
 fn short_keys(strings: &StringArray) -> Option<impl Iterator<Item = u128>> {
+    const MASKS: [u128; 16] = {
+        let (mut masks, mut length) = ([0; 16], 0);
+        while length < 16 {
+            masks[length] = (1 << (8 * length)) - 1;
+            length += 1;
+        }
+        masks
+    };
     let (bytes, cells) = (strings.value_data(), strings.value_offsets().windows(2));
     let longest = cells.clone().fold(0, |longest, ends| longest.max(ends[1] - ends[0]));
     (longest < 16).then(|| {
@@ -114,7 +127,7 @@ fn short_keys(strings: &StringArray) -> Option<impl Iterator<Item = u128>> {
                 .first_chunk()
                 .copied()
                 .unwrap_or_else(|| std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0)));
-            (u128::from_le_bytes(word) & ((1 << (8 * length)) - 1)) | (length as u128) << 120
+            (u128::from_le_bytes(word) & MASKS[length & 15]) | (length as u128) << 120
         })
     })
 }

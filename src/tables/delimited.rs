@@ -299,10 +299,16 @@ impl TextColumn {
                 self.bytes.truncate(self.bytes.len() - 16 + cell.len());
                 scanner.at = end;
             }
-            _ => self.bytes.extend_from_slice(scanner.any_cell()?.as_bytes()),
+            _ => self.push_any(scanner)?,
         }
         self.ends.push(self.bytes.len() as i32);
         Ok(())
+    }
+
+    /// Apart from [`Self::push`], so that the usual cell's path stays short.
+    #[inline(never)]
+    fn push_any(&mut self, scanner: &mut Scanner) -> Result<()> {
+        scanner.any_cell().map(|cell| self.bytes.extend_from_slice(cell.as_bytes()))
     }
 
     fn finish(self) -> Result<ArrayRef> {

@@ -33,6 +33,8 @@ pub(crate) enum Column {
     /// The same in every row, which costs nothing a row.
     Constant(i64),
     Integers(Vec<i64>),
+    /// Some integers, and for each row the index of its own.
+    Indexed(Vec<i64>, Arc<[u32]>),
     Text(StringArray),
     Coded(Coded),
 }
@@ -48,6 +50,7 @@ impl Column {
         match self {
             Self::Constant(value) => Some(*value),
             Self::Integers(values) => Some(values[row]),
+            Self::Indexed(values, index) => Some(values[index[row] as usize]),
             Self::Text(_) | Self::Coded(_) => None,
         }
         .filter(|&value| value != ABSENT)
@@ -57,7 +60,19 @@ impl Column {
         match self {
             Self::Text(strings) => columns::at(strings, row),
             Self::Coded(coded) => &coded.values[coded.codes[row] as usize],
-            Self::Constant(_) | Self::Integers(_) => "",
+            Self::Constant(_) | Self::Integers(_) | Self::Indexed(..) => "",
+        }
+    }
+
+    /// As [`Self::take`], but integers are not copied for each row.
+    pub fn spread(self, index: &Arc<[u32]>) -> Self {
+        match self {
+            Self::Constant(_) => self,
+            Self::Integers(values) => Self::Indexed(values, Arc::clone(index)),
+            Self::Coded(Coded { codes, values }) => {
+                Self::Coded(Coded { codes: index.iter().map(|&row| codes[row as usize]).collect(), values })
+            }
+            other => other.take(&index.iter().map(|&row| row as usize).collect::<Vec<_>>()),
         }
     }
 
@@ -66,6 +81,7 @@ impl Column {
         match self {
             Self::Constant(value) => Self::Constant(*value),
             Self::Integers(values) => Self::Integers(rows.iter().map(|&row| values[row]).collect()),
+            Self::Indexed(values, index) => Self::Indexed(values.clone(), rows.iter().map(|&row| index[row]).collect()),
             Self::Text(strings) => {
                 Self::Text(StringArray::from_iter_values(rows.iter().map(|&row| columns::at(strings, row))))
             }

@@ -4,6 +4,7 @@
 //! already in memory whole, often constant or already coded, so each can be encoded in a pass or two. The crate still
 //! writes the page headers and the footer.
 
+use arrow_array::{Array, StringArray};
 use bytes::Bytes;
 use parquet::basic::{Compression, Encoding, Type as Physical};
 use parquet::column::page::{CompressedPage, Page, PageWriter};
@@ -16,6 +17,9 @@ use parquet::schema::types::ColumnDescPtr;
 
 use super::Column;
 use super::columns::{self, ABSENT};
+
+/// Of a dictionary, so that a code has at most 16 bits.
+const MAX_ENTRIES: usize = 1 << 15;
 
 pub(super) struct EncodedColumn {
     pub bytes: Bytes,
@@ -46,12 +50,29 @@ pub(super) fn encode(descriptor: ColumnDescPtr, column: &Column, rows: usize) ->
                 (present < rows).then(|| cells.iter().copied().filter(|&cell| cell != ABSENT).collect());
             (present, integers(kept.as_deref().unwrap_or(cells), width, page))
         }
+        Column::Indexed(values, index) => {
+            let Some((codes, entries)) = dictionary(values).filter(|(_, entries)| !entries.contains(&ABSENT)) else {
+                return encode(
+                    descriptor,
+                    &Column::Integers(index.iter().map(|&row| values[row as usize]).collect()),
+                    rows,
+                );
+            };
+            push_levels(&mut page, rows, rows, |_| true);
+            let codes: Vec<u16> = index.iter().map(|&row| codes[row as usize]).collect();
+            (rows, coded_integers(&codes, &entries, width, page))
+        }
+        Column::Coded(coded) if coded.values.len() > MAX_ENTRIES => {
+            return encode(
+                descriptor,
+                &Column::Text(StringArray::from_iter_values((0..rows).map(|row| column.text(row)))),
+                rows,
+            );
+        }
         Column::Text(strings) => {
-            let cells = || (0..rows).map(|row| columns::at(strings, row)).filter(|text| !text.is_empty());
-            let present = cells().count();
+            let present = (0..rows).filter(|&row| !columns::at(strings, row).is_empty()).count();
             push_levels(&mut page, rows, present, |row| !columns::at(strings, row).is_empty());
-            page.reserve(strings.value_data().len() + 4 * rows);
-            cells().for_each(|text| push_text(&mut page, text));
+            push_texts(&mut page, strings, present);
             (present, Values { dictionary: None, data: page, range: None })
         }
         Column::Coded(coded) => {
@@ -78,27 +99,31 @@ fn constant(value: i64, count: usize, width: usize, mut data: Vec<u8>) -> Values
     Values { dictionary: Some((value.to_le_bytes()[..width].to_vec(), 1)), data, range: Some((value, value)) }
 }
 
+fn range(values: &[i64]) -> Option<(i64, i64)> {
+    values.iter().copied().min().zip(values.iter().copied().max())
+}
+
 fn integers(values: &[i64], width: usize, mut data: Vec<u8>) -> Values {
-    let range = |values: &[i64]| values.iter().copied().min().zip(values.iter().copied().max());
-    match dictionary(values) {
-        Some((codes, entries)) if entries.len() > 1 => {
-            push_codes(&mut data, &codes, entries.len());
-            let mut plain = Vec::new();
-            push_integers(&mut plain, &entries, width);
-            Values { dictionary: Some((plain, entries.len())), data, range: range(&entries) }
-        }
-        Some((_, entries)) => constant(entries.first().copied().unwrap_or(0), values.len(), width, data),
-        None => {
-            push_integers(&mut data, values, width);
-            Values { dictionary: None, data, range: range(values) }
-        }
+    if let Some((codes, entries)) = dictionary(values) {
+        return coded_integers(&codes, &entries, width, data);
     }
+    push_integers(&mut data, values, width);
+    Values { dictionary: None, data, range: range(values) }
+}
+
+fn coded_integers(codes: &[u16], entries: &[i64], width: usize, mut data: Vec<u8>) -> Values {
+    if entries.len() < 2 {
+        return constant(entries.first().copied().unwrap_or(0), codes.len(), width, data);
+    }
+    push_codes(&mut data, codes, entries.len());
+    let mut plain = Vec::new();
+    push_integers(&mut plain, entries, width);
+    Values { dictionary: Some((plain, entries.len())), data, range: range(entries) }
 }
 
 /// Each value's code and the distinct values, unless there are too many for a dictionary to pay.
 fn dictionary(values: &[i64]) -> Option<(Vec<u16>, Vec<i64>)> {
     const SLOT_BITS: u32 = 17;
-    const MAX_ENTRIES: usize = 1 << 15;
     // Open addressing over a table that is never more than a quarter full; a slot holds a code plus one.
     let mut slots = vec![0_u16; 1 << SLOT_BITS];
     let (mut codes, mut entries) = (vec![0; values.len()], Vec::new());
@@ -130,6 +155,23 @@ fn push_integers(page: &mut Vec<u8>, values: &[i64], width: usize) {
 fn push_text(page: &mut Vec<u8>, text: &str) {
     page.extend_from_slice(&(text.len() as u32).to_le_bytes());
     page.extend_from_slice(text.as_bytes());
+}
+
+fn push_texts(page: &mut Vec<u8>, strings: &StringArray, present: usize) {
+    let (bytes, ends) = (strings.value_data(), strings.value_offsets());
+    page.reserve((ends[ends.len() - 1] - ends[0]) as usize + 4 * present + 16);
+    for (row, cell) in ends.windows(2).enumerate().filter(|(row, cell)| cell[1] > cell[0] && strings.is_valid(*row)) {
+        let length = (cell[1] - cell[0]) as usize;
+        // A copy of fixed size needs no call to memcpy.
+        match bytes[cell[0] as usize..].first_chunk::<16>().filter(|_| length <= 16) {
+            Some(padded) => {
+                page.extend_from_slice(&(length as u32).to_le_bytes());
+                page.extend_from_slice(padded);
+                page.truncate(page.len() - 16 + length);
+            }
+            None => push_text(page, strings.value(row)),
+        }
+    }
 }
 
 /// Definition levels: which rows are not null.
@@ -164,26 +206,23 @@ fn push_run(page: &mut Vec<u8>, count: usize, value: u8) {
     page.push(value);
 }
 
-/// Values of `bits` bits each, in that hybrid: whole groups of eight, least significant bit first.
+/// Values of `bits` bits each, up to 16, in that hybrid: whole groups of eight, least significant bit first.
 fn push_packed<T: Copy + Into<u32>>(page: &mut Vec<u8>, values: &[T], bits: u32) {
     let groups = values.len().div_ceil(8);
     push_varint(page, groups << 1 | 1);
     let (start, size) = (page.len(), groups * bits as usize);
     page.resize(start + size + 16, 0);
-    // Four values at a time, with the half byte that an odd width leaves over carried into the next four.
-    let (mut at, mut carried, mut carried_bits) = (start, 0_u128, 0);
-    let mut push_four = |four: &[T]| {
-        let word = four.iter().rev().fold(0_u128, |word, &value| word << bits | u128::from(value.into()))
-            << carried_bits
-            | carried;
-        page[at..at + 16].copy_from_slice(&word.to_le_bytes());
-        let whole_bytes = (4 * bits + carried_bits) / 8;
-        (at, carried, carried_bits) =
-            (at + whole_bytes as usize, word >> (8 * whole_bytes), (4 * bits + carried_bits) % 8);
+    // Eight values make `bits` whole bytes; each write's spare bytes are overwritten by the next.
+    let four =
+        |four: &[T]| u128::from(four.iter().rev().fold(0_u64, |word, &value| word << bits | u64::from(value.into())));
+    let mut push_eight = |group: usize, low: &[T], high: &[T]| {
+        page[start + group * bits as usize..][..16]
+            .copy_from_slice(&(four(low) | four(high) << (4 * bits)).to_le_bytes());
     };
-    let (fours, rest) = values.as_chunks::<4>();
-    fours.iter().for_each(|four| push_four(four));
-    push_four(rest);
+    let (eights, rest) = values.as_chunks::<8>();
+    eights.iter().enumerate().for_each(|(group, eight)| push_eight(group, &eight[..4], &eight[4..]));
+    let (low, high) = rest.split_at(rest.len().min(4));
+    push_eight(eights.len(), low, high);
     page.truncate(start + size);
 }
 
@@ -269,8 +308,8 @@ mod tests {
             let texts = cells.iter().map(|&cell| (cell != ABSENT).then(|| format!("é{cell}"))).collect::<arrow_array::StringArray>();
             let days = cells.iter().map(|&cell| if cell == ABSENT { cell } else { cell % 50_000 }).collect();
             let coded = Coded::of(&(std::sync::Arc::new(texts.clone()) as _)).unwrap();
-            let columns = [Column::Constant(cells[0]), Column::Integers(cells), Column::Integers(days), Column::Text(texts), Column::Coded(coded)];
-            let types = [ColumnType::Integer, ColumnType::Decimal(2), ColumnType::Date, ColumnType::Text, ColumnType::Text];
+            let columns = [Column::Constant(cells[0]), Column::Integers(cells.clone()).spread(&(0..rows as u32).map(|_| random.u32(..rows as u32)).collect()), Column::Integers(cells), Column::Integers(days), Column::Text(texts), Column::Coded(coded)];
+            let types = [ColumnType::Integer, ColumnType::Decimal(4), ColumnType::Decimal(2), ColumnType::Date, ColumnType::Text, ColumnType::Text];
             let layout = Layout::new(types.into_iter().enumerate().map(|(at, it)| (format!("c{at}"), it)).collect());
 
             let file = tempfile::NamedTempFile::new().unwrap();

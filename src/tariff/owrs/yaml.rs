@@ -89,8 +89,11 @@ impl Open {
 pub(super) fn parse(text: &str) -> Result<Yaml> {
     let (mut open, mut anchors, mut root) = (Vec::<Open>::new(), HashMap::<usize, Yaml>::new(), None);
     let (mut values, mut bytes) = (0, 0);
-    for event in Parser::new_from_str(text) {
-        let (event, span) = event.map_err(|fault| invalid(text, fault.marker().line(), fault.info()))?;
+    // Bad indentation comes first, as it can be what makes a key look repeated.
+    if let Some(fault) = Parser::new_from_str(text).take(4 * MAX_VALUES).find_map(Result::err) {
+        return Err(invalid(text, fault.marker().line(), fault.info()));
+    }
+    for (event, span) in Parser::new_from_str(text).map_while(Result::ok) {
         let line = span.start.line();
         let is_copy = matches!(event, Event::Alias(_));
         let (node, anchor) = match event {

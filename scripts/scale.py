@@ -1,0 +1,196 @@
+"""Measure how curbstop scales, each figure as a ratio to a run made beside it.
+
+    scripts/python scripts/scale.py target/release/curbstop [SUITE...]
+
+Needs GNU time and about 6 GB in the temporary folder, where the invented inputs are kept between runs.
+"""
+
+import argparse
+import shutil
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import duckdb
+import polars as pl
+import pyarrow.parquet as pq
+from workload import write_postings, write_reads
+
+ROWS = 12_000_000
+SCRATCH = Path(tempfile.gettempdir()) / "curbstop-race"
+OUT, LEDGER, POSTINGS = SCRATCH / "out", SCRATCH / "ledger", SCRATCH / "postings.csv"
+Arguments = Sequence[str | Path]
+
+
+@dataclass
+class Case:
+    name: str
+    arguments: Arguments
+    prepare: Callable[[], object] = lambda: None
+    status: int = 0
+
+
+def made(name: str, write: Callable[[Path], object]) -> Path:
+    path = SCRATCH / name
+    if not path.exists():
+        write(path.with_stem("partial"))
+        path.with_stem("partial").rename(path)
+    return path
+
+
+def race_reads(suffix: str = "parquet", rows: int = ROWS) -> Path:
+    return made(f"reads-{rows}.{suffix}", lambda path: write_reads(path, rows))
+
+
+def derived(name: str, query: str) -> Path:
+    """A file made by a query on the race's reads, which it calls `reads`."""
+    source = race_reads()
+    return made(name, lambda path: duckdb.sql(f"COPY (WITH reads AS (FROM '{source}') {query}) TO '{path}'"))
+
+
+def priced(command: str, reads: Path, *more: str | Path, postings: Path = POSTINGS) -> Arguments:
+    target = ["--ledger", LEDGER] if command.startswith("ledger") else ["--out", OUT]
+    return [*command.split(), "--tariff", "riverside", "--reads", reads, "--postings", postings, *target, *more]
+
+
+def more_postings(name: str, values: Callable[[int], object]) -> Path:
+    """The race's postings, and one more that changes every month."""
+    months = [date(2024 + (6 + month) // 12, (6 + month) % 12 + 1, 1) for month in range(26)]
+    path = SCRATCH / f"{name}.csv"
+    path.write_text(POSTINGS.read_text() + "".join(f"{day},{name},{values(n)}\n" for n, day in enumerate(months)))
+    return path
+
+
+class Bench:
+    def __init__(self, curbstop: str, runs: int) -> None:
+        self.curbstop, self.runs = curbstop, runs
+
+    def once(self, case: Case) -> tuple[float, int]:
+        shutil.rmtree(OUT, ignore_errors=True)
+        case.prepare()
+        start = time.perf_counter()
+        done = subprocess.run(["time", "-qf%M", "-o", SCRATCH / "peak", self.curbstop, *case.arguments],
+                              stdout=subprocess.DEVNULL, check=False)
+        seconds = time.perf_counter() - start
+        if done.returncode != case.status:
+            raise SystemExit(f"{case.name} ended with status {done.returncode}")
+        return seconds, int((SCRATCH / "peak").read_text()) // 1024
+
+    def against_first(self, *cases: Case) -> None:
+        """Runs the cases in turn, several times over, and prints each median as a multiple of the first's."""
+        results = list(zip(*([self.once(case) for case in cases] for _ in range(self.runs)), strict=True))
+        medians = [statistics.median(seconds for seconds, _ in runs) for runs in results]
+        for case, median, runs in zip(cases, medians, results, strict=True):
+            print(f"{case.name:44}{median:7.2f} s{median / medians[0]:7.2f}x{max(peak for _, peak in runs):6} MiB")
+        print(flush=True)
+
+    def threads(self) -> None:
+        for suffix in ("parquet", "csv"):
+            self.against_first(*(Case(f"{suffix}, --threads {n}", priced("bill", race_reads(suffix), "--threads", n))
+                                 for n in "21"))
+
+    def memory(self) -> None:
+        reads = race_reads()
+        one_group = made("one-group.parquet", lambda path: pq.write_table(pq.read_table(reads), path, ROWS))
+        self.against_first(
+            Case("12 million reads", priced("bill", reads)),
+            Case("120 million reads", priced("bill", race_reads(rows=10 * ROWS))),
+            Case("one row group", priced("bill", one_group)),
+            Case("every read rejected", priced("bill", reads, "--rates-on", "2000-01-01"), status=3),
+        )
+
+    def cliffs(self) -> None:
+        shuffled = derived("shuffled.parquet", "FROM reads ORDER BY hash(account_id, period_end)")
+        fraction = "(usage_ccf + hash(account_id, period_end) % 10000 / 10000)::DECIMAL(18, 4) AS usage_ccf"
+        fractional = derived("fractional.parquet", f"SELECT * REPLACE ({fraction}) FROM reads")
+        own_id = "account_id || (month(period_end) % 2)::VARCHAR AS account_id"
+        bare = derived("bare.parquet", f"SELECT {own_id}, period_start, period_end, usage_ccf FROM reads")
+        attributes = "schedule, meter_size, dwelling_units, outside_city"
+        accounts = derived("accounts.csv", f"""SELECT DISTINCT account_id || half AS account_id, {attributes}
+                                               FROM reads, (VALUES ('0'), ('1')) halves(half)""")
+        acres = "(hash(account_id, period_end) % 10000000 / 1000000)::DECIMAL(18, 6) AS acres_trees"
+        farms = derived("farms.parquet", f"""SELECT * REPLACE ('WA-12' AS schedule, usage_ccf * 20 AS usage_ccf),
+                                             hash(account_id) % 2 = 0 AS has_residence, {acres} FROM reads""")
+        stages = more_postings("drought_stage", lambda month: month % 4)
+        weather = more_postings("eto_inches", lambda month: 2.25 + month % 12 / 2)
+        self.against_first(
+            Case("the race", priced("bill", race_reads())),
+            Case("shuffled rows", priced("bill", shuffled)),
+            Case("fractional use", priced("bill", fractional)),
+            Case("a million accounts in --accounts", priced("bill", bare, "--accounts", accounts)),
+            Case("every read its own acreage", priced("bill", farms, postings=weather)),
+            Case("a stage that changes monthly", priced("bill", race_reads(), postings=stages)),
+        )
+
+    def analyses(self) -> None:
+        self.against_first(
+            Case("bill", priced("bill", race_reads())),
+            Case("project, five years", priced("project", race_reads(), "--years", "2027..2031")),
+            Case("compare", priced("compare", race_reads(), "--proposed-rates-on", "2027-07-01")),
+        )
+
+    def ledger(self) -> None:
+        """The same 12 million reads as a ledger of 24 runs and of 1,000, then one more period posted to each."""
+        numbered = "SELECT *, row_number() OVER (ORDER BY period_end) - 1 AS n FROM reads"
+        by_date = pl.read_parquet(derived("by-date.parquet", f"SELECT * EXCLUDE n FROM ({numbered}) ORDER BY n"))
+        tonight = derived("tonight.parquet", """
+            SELECT * REPLACE (period_end + 1 AS period_start, period_end + 30 AS period_end) FROM reads
+            QUALIFY period_end = max(period_end) OVER (PARTITION BY account_id) ORDER BY account_id""")
+
+        def restore(source: Path | None) -> Callable[[], object]:
+            def prepare() -> None:
+                shutil.rmtree(LEDGER, ignore_errors=True)
+                if source:
+                    shutil.copytree(source, LEDGER, copy_function=lambda old, new: Path(new).hardlink_to(old))
+            return prepare
+
+        def build(runs: int, path: Path) -> None:
+            restore(None)()
+            for night in by_date.iter_slices(ROWS // runs):
+                night.write_parquet(SCRATCH / "night.parquet")
+                self.once(Case("a night", priced("ledger post", SCRATCH / "night.parquet")))
+            LEDGER.rename(path)
+
+        few = made("ledger-24", lambda path: build(24, path))
+        many = made("ledger-1000", lambda path: build(1000, path))
+        post = priced("ledger post", tonight)
+        self.against_first(
+            Case("post 500,000 reads to an empty ledger", post, restore(None)),
+            Case("to 12 million in 24 runs", post, restore(few)),
+            Case("to 12 million in 1,000 runs", post, restore(many)),
+        )
+        for command in (["show", "0000001007"], ["revenue"], ["verify"]):
+            self.against_first(*(Case(f"ledger {command[0]}, {path.name[7:]} runs",
+                                      ["ledger", *command, "--ledger", path]) for path in (few, many)))
+
+    def readers(self) -> None:
+        self.once(Case("bill", priced("bill", race_reads())))
+        path = OUT / "bills.parquet"
+        totals = {
+            "DuckDB": duckdb.sql(f"SELECT sum(total) FROM '{path}'").fetchall()[0][0],
+            "Polars": pl.read_parquet(path)["total"].sum(),
+            "pyarrow": sum(pq.read_table(path)["total"].to_pylist()),
+        }
+        print("bills.parquet adds up to", ", ".join(f"{total} in {name}" for name, total in totals.items()))
+
+
+def main() -> None:
+    suites = ["threads", "memory", "cliffs", "analyses", "ledger", "readers"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("curbstop", help="a release build")
+    parser.add_argument("suites", nargs="*", default=suites, help=f"any of {', '.join(suites)}")
+    parser.add_argument("--runs", type=int, default=3)
+    args = parser.parse_args()
+    SCRATCH.mkdir(exist_ok=True)
+    write_postings(POSTINGS)
+    for suite in args.suites:
+        getattr(Bench(args.curbstop, args.runs), suite)()
+
+
+if __name__ == "__main__":
+    main()
