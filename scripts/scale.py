@@ -19,6 +19,7 @@ from pathlib import Path
 import duckdb
 import polars as pl
 import pyarrow.parquet as pq
+
 from workload import write_postings, write_reads
 
 ROWS = 12_000_000
@@ -54,7 +55,7 @@ def derived(name: str, query: str) -> Path:
 
 
 def priced(command: str, reads: Path, *more: str | Path, postings: Path = POSTINGS) -> Arguments:
-    target = ["--ledger", LEDGER] if command.startswith("ledger") else ["--out", OUT]
+    target: Arguments = ["--ledger", LEDGER] if command.startswith("ledger") else ["--out", OUT]
     return [*command.split(), "--tariff", "riverside", "--reads", reads, "--postings", postings, *target, *more]
 
 
@@ -136,8 +137,7 @@ class Bench:
 
     def ledger(self) -> None:
         """The same 12 million reads as a ledger of 24 runs and of 1,000, then one more period posted to each."""
-        numbered = "SELECT *, row_number() OVER (ORDER BY period_end) - 1 AS n FROM reads"
-        by_date = pl.read_parquet(derived("by-date.parquet", f"SELECT * EXCLUDE n FROM ({numbered}) ORDER BY n"))
+        by_date = derived("by-date.parquet", "FROM reads ORDER BY period_end, account_id")
         tonight = derived("tonight.parquet", """
             SELECT * REPLACE (period_end + 1 AS period_start, period_end + 30 AS period_end) FROM reads
             QUALIFY period_end = max(period_end) OVER (PARTITION BY account_id) ORDER BY account_id""")
@@ -151,7 +151,7 @@ class Bench:
 
         def build(runs: int, path: Path) -> None:
             restore(None)()
-            for night in by_date.iter_slices(ROWS // runs):
+            for night in pl.read_parquet(by_date).iter_slices(ROWS // runs):
                 night.write_parquet(SCRATCH / "night.parquet")
                 self.once(Case("a night", priced("ledger post", SCRATCH / "night.parquet")))
             LEDGER.rename(path)
@@ -172,7 +172,7 @@ class Bench:
         self.once(Case("bill", priced("bill", race_reads())))
         path = OUT / "bills.parquet"
         totals = {
-            "DuckDB": duckdb.sql(f"SELECT sum(total) FROM '{path}'").fetchall()[0][0],
+            "DuckDB": duckdb.execute(f"SELECT sum(total) FROM '{path}'").fetchall()[0][0],
             "Polars": pl.read_parquet(path)["total"].sum(),
             "pyarrow": sum(pq.read_table(path)["total"].to_pylist()),
         }

@@ -54,7 +54,7 @@ pub(crate) fn grouped(number: impl Display) -> String {
     let end = text.find('.').unwrap_or(text.len());
     let mut grouped = String::new();
     for (at, c) in text.char_indices() {
-        if at > start && at < end && (end - at) % 3 == 0 {
+        if at > start && at < end && (end - at).is_multiple_of(3) {
             grouped.push(',');
         }
         grouped.push(c);

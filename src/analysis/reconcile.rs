@@ -243,7 +243,7 @@ fn our_figures(paths: &[PathBuf], keys: &[(&str, &str)], fiscal: FiscalYear) -> 
     for path in paths {
         let records = Records::read(path, &ReadOptions::default(), &["amount"], &KEYS)?;
         if let Some((name, _)) =
-            keys.iter().find(|(name, _)| !records.has(name) && !(*name == "fiscal_year" && records.has("month")))
+            keys.iter().find(|(name, _)| !(records.has(name) || (*name == "fiscal_year" && records.has("month"))))
         {
             bail!("the expected figures are by {name}, but {} has only {}", path.display(), list(records.headers()));
         }

@@ -58,8 +58,7 @@ pub(super) fn apply(path: &Path, inputs: &mut Inputs) -> Result<Config> {
     let (name, text) = (path.display().to_string(), read_text(path)?);
     let document = Document::parse(&name, &text)?;
     let root = document.root(&[KEYS])?;
-    let file =
-        |node: Node| Ok(node.text().map(|text| if text == "-" { text.into() } else { path.with_file_name(text) })?);
+    let file = |node: Node| node.text().map(|text| if text == "-" { text.into() } else { path.with_file_name(text) });
     let tariff = |node: Node| {
         if BuiltIn::named(&node.text()?).is_ok() {
             node.text()

@@ -108,7 +108,15 @@ fn find(job: &Job, account: &str, on: Option<Day>) -> Result<Vec<Explained>> {
             .collect::<Vec<_>>())
     };
     let mut found = Vec::new();
-    job.workers.each_slice(&job.source, || (), work, |more| Ok(found.extend(more)))?;
+    job.workers.each_slice(
+        &job.source,
+        || (),
+        work,
+        |more| {
+            found.extend(more);
+            Ok(())
+        },
+    )?;
     if found.is_empty() {
         let on = on.map(|day| format!(" on {day}")).unwrap_or_default();
         bail!("there is no read of account {}{on}; leading zeros count", quote(account));

@@ -92,8 +92,8 @@ impl Judge<'_> {
         timeline.fill(alike().map(|copies| copies[0]).filter(counts).map(|index| &reads[index]), past);
         for copies in alike() {
             let (first, verdict) = (&reads[copies[0]], self.verdicts[copies[0]].clone());
-            if (checks_all || matches!(verdict, Verdict::Bill(_))) && self.checker.read(first, timeline) && !checks_all
-            {
+            let is_flagged = (checks_all || matches!(verdict, Verdict::Bill(_))) && self.checker.read(first, timeline);
+            if is_flagged && !checks_all {
                 self.verdicts[copies[0]] = Verdict::Hold;
             }
             if let Verdict::Reject(rejection) = &verdict {

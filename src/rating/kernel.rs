@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::reads::{Profile, Reads};
 use crate::rejection::{Reason, Rejection};
 use crate::tables::columns::ABSENT;
+use crate::tariff::Tariff;
 use crate::tariff::model::Schedule;
 use crate::units::{Money, Period, divide_rounding};
 
@@ -34,10 +35,16 @@ pub(crate) struct Priced {
 }
 
 impl Priced {
+    /// A column grows a stretch at a time, so that its zeros are still in the cache when they are written over.
     #[inline]
     fn set(column: &mut Vec<i64>, rows: usize, row: usize, value: i64) {
-        if column.is_empty() {
-            *column = vec![0; rows];
+        #[cold]
+        fn grow(column: &mut Vec<i64>, rows: usize, row: usize) {
+            column.reserve_exact(rows - column.len());
+            column.resize(rows.min(row + 512), 0);
+        }
+        if row >= column.len() {
+            grow(column, rows, row);
         }
         column[row] = value;
     }
@@ -82,11 +89,13 @@ impl<'a> Pricer<'a> {
         if self.profiles.len() > self.room {
             *self = Self { room: self.room, ..Self::new(rates) };
         }
-        let mut number = |profile: &Profile| {
+        let profiles: Vec<Profile> =
+            reads.profiles.iter().map(|profile| with_known_measures(&rates.tariff, profile, reads)).collect();
+        let number = |profile: &Profile| {
             let next = self.profiles.len() as u32;
             *self.profiles.entry(profile.clone()).or_insert(next)
         };
-        let numbers: Vec<u32> = reads.profiles.iter().map(&mut number).collect();
+        let numbers: Vec<u32> = profiles.iter().map(number).collect();
         let mut priced = Priced {
             cents: lines.clone(),
             ccf: lines,
@@ -105,7 +114,7 @@ impl<'a> Pricer<'a> {
             let plan = match self.plans.get(&key) {
                 Some(plan) => plan,
                 None => {
-                    let plan = self.plan(numbers[kind], &reads.profiles[kind], period);
+                    let plan = self.plan(numbers[kind], &profiles[kind], period);
                     self.plans.entry(key).or_insert(plan)
                 }
             };
@@ -118,6 +127,12 @@ impl<'a> Pricer<'a> {
                 None => self.price_plainly(reads, row, &mut priced)?,
             }
         }
+        priced
+            .cents
+            .iter_mut()
+            .chain(&mut priced.ccf)
+            .filter(|column| !column.is_empty())
+            .for_each(|column| column.resize(reads.len(), 0));
         Ok(priced)
     }
 
@@ -166,6 +181,19 @@ impl<'a> Pricer<'a> {
         }
         Ok(())
     }
+}
+
+/// A measured attribute that no read of the batch gives is its default throughout, and so needs no program.
+fn with_known_measures(tariff: &Tariff, profile: &Profile, reads: &Reads) -> Profile {
+    let mut profile = profile.clone();
+    for &index in tariff.schedules[profile.schedule]
+        .attributes
+        .iter()
+        .filter(|&&index| tariff.attributes[index].is_measured && reads.measures[index].is_empty())
+    {
+        profile.attributes[index].clone_from(&tariff.attributes[index].default);
+    }
+    profile
 }
 
 impl Plan {

@@ -36,11 +36,12 @@ pub(super) enum Program {
 }
 
 impl Program {
-    #[inline]
+    #[inline(always)]
     pub fn run(&self, reads: &Reads, row: usize) -> Option<i128> {
         match self {
             Self::Usage => Some(reads.usage[row]).filter(|&usage| usage != ABSENT).map(i128::from),
             Self::Measure { attribute, default } => reads.measure(*attribute, row).or(*default).map(i128::from),
+            Self::Sum(constant, terms) if terms.is_empty() => Some(*constant),
             compound => compound.run_compound(reads, row),
         }
     }
@@ -113,6 +114,9 @@ impl Quantity {
         }
         match expr.kind() {
             Kind::Usage => Some(Self::varying(Volume::units(1), Program::Usage)),
+            Kind::Attribute { index, .. } if facts.attributes[*index].is_some() => {
+                expr.value(facts).ok().map(Self::known)
+            }
             Kind::Attribute { index, .. } => {
                 let attribute = &facts.tariff.attributes[*index];
                 let default = attribute.default_digits();
@@ -165,10 +169,22 @@ impl Quantity {
                 &self.factor * &other.factor,
                 Program::Binary(operator, Arc::clone(left), Arc::clone(right)),
             )),
+            (Operator::Add | Operator::Subtract, _, None) if other.factor.is_zero() => Some(self),
+            (Operator::Add, None, _) if self.factor.is_zero() => Some(other),
             (Operator::Subtract, ..) => self.combine(Operator::Add, other.times(&Ratio::from(-1))),
             (Operator::Add, ..) => {
                 let (unit, left, right) = self.align(other)?;
                 Some(Self { factor: unit, program: Some(sum(0, vec![(1, left), (1, right)])) })
+            }
+            // Against zero no common unit is needed, which spares a multiplication for each read.
+            (Operator::Min | Operator::Max, None, Some(_)) => other.combine(operator, self),
+            (Operator::Min | Operator::Max, Some(program), None)
+                if other.factor.is_zero() && !self.factor.is_negative() =>
+            {
+                Some(Self::varying(
+                    self.factor.clone(),
+                    Program::Binary(operator, Arc::clone(program), sum(0, Vec::new())),
+                ))
             }
             _ => {
                 let (unit, left, right) = self.align(other)?;

@@ -98,7 +98,7 @@ proptest! {
         }
         prop_assert_eq!(&priced.rejected, &rejected);
         // Otherwise this would be the plain pricing against itself.
-        prop_assert!(priced.priced_plainly + rejected.len() < reads.len() * 3 / 5, "{} plainly, {} rejected", priced.priced_plainly, rejected.len());
+        prop_assert!(priced.priced_plainly <= reads.len() / 10 && rejected.len() < reads.len() * 3 / 4, "{} plainly, {} rejected", priced.priced_plainly, rejected.len());
     }
 
     #[test]

@@ -13,8 +13,11 @@ use crate::tables::{Cell, Sheet, row};
 use crate::units::{Money, Ratio, Volume};
 use crate::words::{grouped, title};
 
+/// A value with its two keys, such as a year and a scenario.
+type Point = (String, String, Ratio);
+
 /// A row for each first key and a column for each second, in order of first appearance.
-fn pivot(name: &str, heading: &str, cells: &[(String, String, Ratio)], places: u32) -> Sheet {
+fn pivot(name: &str, heading: &str, cells: &[Point], places: u32) -> Sheet {
     let columns: IndexSet<&str> = cells.iter().map(|(_, column, _)| column.as_str()).collect();
     let mut rows = IndexMap::<&String, Vec<Cell>>::new();
     for (row, column, value) in cells {
@@ -29,7 +32,7 @@ fn pivot(name: &str, heading: &str, cells: &[(String, String, Ratio)], places: u
 }
 
 /// Revenue by fiscal year and scenario.
-pub(crate) fn years_by_scenario(projection: &Projection) -> Result<(Vec<(String, String, Ratio)>, Sheet)> {
+pub(crate) fn years_by_scenario(projection: &Projection) -> Result<(Vec<Point>, Sheet)> {
     let mut sums = projection.sums(&[Key::FiscalYear, Key::Scenario])?;
     let scenarios: Vec<_> =
         sums.iter().map(|(keys, values)| (keys[1].clone(), keys[0].clone(), Money::dollars(values[2]))).collect();
@@ -77,7 +80,7 @@ pub(crate) fn projection(rates: &Rates, basis: &str, projection: &Projection, wa
             })
             .collect())
     };
-    let turned = |cells: &[(String, String, Ratio)]| {
+    let turned = |cells: &[Point]| {
         cells.iter().map(|(year, key, value)| (key.clone(), year.clone(), value.clone())).collect::<Vec<_>>()
     };
     let by_class = cells([Key::FiscalYear, Key::Schedule], |values| Money::dollars(values[2]))?;
@@ -101,7 +104,7 @@ pub(crate) fn projection(rates: &Rates, basis: &str, projection: &Projection, wa
 }
 
 /// Some numeric columns of a table, by its first column and without its total.
-pub(super) fn series(sheet: &Sheet, columns: &[usize]) -> Vec<(String, String, Ratio)> {
+pub(super) fn series(sheet: &Sheet, columns: &[usize]) -> Vec<Point> {
     let rows = sheet.rows.iter().filter(|row| row[0] != "Total".into());
     rows.flat_map(|row| {
         columns

@@ -84,7 +84,7 @@ impl Chart {
         let middle = |category: usize| LEFT + band * (category as f64 + 0.5);
         let x = |series: usize, category| middle(category) + bar_width * ((series % lanes) as f64 - lanes as f64 / 2.0);
         let longest = self.categories.iter().map(|category| category.chars().count().min(20)).max().unwrap_or(1);
-        let label_every = (longest as f64 * 7.2 / band).ceil().max(1.0) as usize;
+        let label_every = ((longest as f64 * 6.6 + 8.0) / band).ceil().max(1.0) as usize;
         let place = |position: f64| format!("{position:.1}");
         html! {
             figure {

@@ -42,13 +42,15 @@ impl At {
     }
 }
 
+type Numbers = Rc<[Ratio]>;
+
 pub(super) struct Evaluator<'a> {
     pub study: &'a Study,
     pub reads: Option<&'a ReadsBasis>,
     /// The increase of every year from the test year on, when it is being solved for.
     pub level_increase: Option<Ratio>,
     /// `None` while a figure is being worked out, which is how a loop shows.
-    figures: RefCell<HashMap<(String, At), Option<Rc<[Ratio]>>>>,
+    figures: RefCell<HashMap<(String, At), Option<Numbers>>>,
     chain: RefCell<Vec<String>>,
 }
 

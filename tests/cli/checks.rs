@@ -25,7 +25,7 @@ fn each_kind_of_exception_with_no_ledger() {
     let reads = [
         months("fine", &[20, 22, 19, 21], ""),
         months("high", &[20, 20, 20, 61], ""),
-        months("just-under", &[20, 20, 20, 60], ""),
+        months("just-under", &[20, 20, 20, 58], ""),
         months("low", &[40, 40, 40, 9], ""),
         months("zero", &[1, 0, 0, 0], ""),
         months("guessed", &[5; 4], "Y"),

@@ -41,10 +41,12 @@ proptest! {
         let (scratch, name) = (Scratch::new(), if is_owrs { "t.owrs" } else { "t.toml" });
         scratch.write(name, damage(file(if is_owrs { "testdata/owrs/hilltop-2023.owrs" } else { "testdata/every-feature.toml" }), seed));
         match Tariff::from_path(scratch.path(name)) {
-            Ok(tariff) => prop_assert!(tariff.schedule_names().all(|name| {
-                let priced = tariff.price(&curbstop::Read::new(name).month(2024, 7).usage_ccf(50));
-                priced.map_or(true, |bill| bill.lines().iter().map(|line| line.amount().cents()).sum::<i64>() == bill.total().cents())
-            })),
+            Ok(tariff) => {
+                let read = |name| curbstop::Read::new(name).month(2024, 7).usage_ccf(50);
+                for bill in tariff.schedule_names().filter_map(|name| tariff.price(&read(name)).ok()) {
+                    prop_assert_eq!(bill.lines().iter().map(|line| line.amount().cents()).sum::<i64>(), bill.total().cents());
+                }
+            }
             Err(error) => prop_assert!(error.to_string().contains("line "), "{}", error),
         }
     }

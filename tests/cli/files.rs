@@ -122,7 +122,7 @@ pub fn write_workbook(path: &std::path::Path, sheets: &[&str]) {
         {
             match (cell.parse::<f64>(), cell.parse::<bool>()) {
                 _ if cell.starts_with("2025") => {
-                    sheet.write_with_format(row, column, &ExcelDateTime::parse_from_str(cell).unwrap(), &date)
+                    sheet.write_with_format(row, column, ExcelDateTime::parse_from_str(cell).unwrap(), &date)
                 }
                 (Ok(number), _) => sheet.write(row, column, number),
                 (_, Ok(flag)) => sheet.write(row, column, flag),

@@ -18,7 +18,7 @@ fn check_study(name: &str, edit: (&str, &str), exact: impl Fn(&Row) -> bool) {
     let first_rates: Vec<_> = published
         .iter()
         .filter(is_rate)
-        .filter(|row| row["fiscal_year"] == run["test_year"].to_string() && exact(row))
+        .filter(|row| row["fiscal_year"].parse().ok() == run["test_year"].as_u64() && exact(row))
         .collect();
     assert!(
         first_rates.len() >= 10
