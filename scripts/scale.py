@@ -150,10 +150,11 @@ class Bench:
             return prepare
 
         def build(runs: int, path: Path) -> None:
+            no_history = ("--threshold", "history_days=0", "--threshold", "active_days=0")  # only to build it sooner
             restore(None)()
             for night in pl.read_parquet(by_date).iter_slices(ROWS // runs):
                 night.write_parquet(SCRATCH / "night.parquet")
-                self.once(Case("a night", priced("ledger post", SCRATCH / "night.parquet")))
+                self.once(Case("a night", priced("ledger post", SCRATCH / "night.parquet", *no_history)))
             LEDGER.rename(path)
 
         few = made("ledger-24", lambda path: build(24, path))

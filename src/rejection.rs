@@ -1,6 +1,7 @@
 //! Why a read was not billed.
 
 use std::fmt;
+use std::sync::Arc;
 
 /// Why a read was not billed: a stable [code](Self::code) to count by, and words that say what to do.
 ///
@@ -12,7 +13,7 @@ use std::fmt;
 /// # Ok::<(), curbstop::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Rejection(Box<(Reason, String)>);
+pub struct Rejection(Arc<(Reason, String)>);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Reason {
@@ -36,7 +37,7 @@ pub(crate) enum Reason {
 
 impl Reason {
     pub fn because(self, words: impl Into<String>) -> Rejection {
-        Rejection(Box::new((self, words.into())))
+        Rejection(Arc::new((self, words.into())))
     }
 
     pub fn code(self) -> &'static str {
@@ -62,13 +63,17 @@ impl Reason {
 }
 
 impl Rejection {
-    /// The `code` column of `rejects.csv`, such as `bad_use`.
+    /// The `reason_code` column of `rejects.csv`, such as `bad_use`.
     pub fn code(&self) -> &'static str {
         self.reason().code()
     }
 
     pub(crate) fn reason(&self) -> Reason {
         self.0.0
+    }
+
+    pub(crate) fn words(&self) -> &str {
+        &self.0.1
     }
 
     pub(crate) fn too_large() -> Self {
@@ -86,6 +91,6 @@ impl std::error::Error for Rejection {}
 
 impl From<Rejection> for crate::Error {
     fn from(rejection: Rejection) -> Self {
-        Self::new(rejection.0.1)
+        Self::new(rejection.words())
     }
 }

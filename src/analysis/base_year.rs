@@ -1,6 +1,6 @@
 //! Which fiscal years of the reads stand for a normal year, and what they lack.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use crate::error::{Result, bail};
@@ -20,6 +20,7 @@ pub(crate) struct BaseYears {
 /// The bills that end in each month.
 struct Census {
     bills: BTreeMap<Month, u64>,
+    by_class: BTreeMap<usize, BTreeSet<Month>>,
     /// In months. Where bills are bimonthly, every other month may rightly have none.
     longest_cycle: usize,
 }
@@ -27,23 +28,31 @@ struct Census {
 impl Census {
     fn take(job: &Job) -> Result<Self> {
         let count = |(): &mut (), Slice { reads, .. }: Slice| {
-            let mut by_day = foldhash::HashMap::<Day, u64>::default();
-            reads
-                .periods
-                .iter()
-                .filter_map(|period| period.dated())
-                .for_each(|period| *by_day.entry(period.end).or_default() += 1);
+            let mut by_day = foldhash::HashMap::<(Day, Option<usize>), u64>::default();
+            for row in (0..reads.len()).filter(|&row| reads.periods[row].dated().is_some()) {
+                *by_day
+                    .entry((
+                        reads.periods[row].end,
+                        reads.rejections[row].is_none().then(|| reads.profile(row).schedule),
+                    ))
+                    .or_default() += 1;
+            }
             let cycles =
                 reads.profiles.iter().map(|profile| job.rates.tariff.schedules[profile.schedule].cycle.frequency.days);
             Ok((by_day, cycles.max().unwrap_or(0)))
         };
-        let mut census = Self { bills: BTreeMap::new(), longest_cycle: 1 };
+        let mut census = Self { bills: BTreeMap::new(), by_class: BTreeMap::new(), longest_cycle: 1 };
         job.workers.each_slice(
             &job.source,
             || (),
             count,
             |(by_day, days)| {
-                by_day.into_iter().for_each(|(day, bills)| *census.bills.entry(day.month()).or_default() += bills);
+                for ((day, schedule), bills) in by_day {
+                    *census.bills.entry(day.month()).or_default() += bills;
+                    schedule
+                        .into_iter()
+                        .for_each(|schedule| _ = census.by_class.entry(schedule).or_default().insert(day.month()));
+                }
                 census.longest_cycle = census.longest_cycle.max(((days + 15) / 30).min(12) as usize);
                 Ok(())
             },
@@ -89,6 +98,23 @@ impl BaseYears {
                 base.lacks_months = true;
                 base.warnings.push(format!("Base year {year} is incomplete: months are missing, as no read ends in {}. The figures are short by their bills.", list(&missing)));
             }
+            // A small class may have no bill in one month by chance, but hardly in two cycles running.
+            let months = fiscal.months(year);
+            let has_gap = |billed: &BTreeSet<Month>| {
+                months
+                    .windows(2 * census.longest_cycle + 1)
+                    .any(|span| span.iter().all(|month| !billed.contains(month) && !missing.contains(month)))
+            };
+            let classes = census
+                .by_class
+                .iter()
+                .filter(|(_, billed)| has_gap(billed))
+                .map(|(&schedule, _)| &job.rates.tariff.schedules[schedule].name);
+            let classes = list(classes);
+            base.warnings.extend(
+                (!classes.is_empty())
+                    .then(|| format!("Base year {year} has months on end with no bills of {classes}.")),
+            );
             if !thin.is_empty() {
                 let months =
                     thin.iter().map(|month| format!("{month} ({})", grouped(census.bills.get(month).unwrap_or(&0))));

@@ -95,7 +95,7 @@ impl Comparison {
             let mut skipped = rejected.iter().map(|(row, _)| *row).peekable();
             let rows: Vec<usize> = (0..slice.reads.len()).filter(|row| skipped.next_if_eq(row).is_none()).collect();
             let (uses, profiles) = survey([&slice.reads, theirs.as_ref().unwrap_or(&slice.reads)], rates, &rows);
-            let rejected = reject_layout.encode(&slice, &rejected);
+            let rejected = reject_layout.encode(&slice, &rejected)?;
             let sides =
                 billed.map(|mut billed| (billed.columns.pop().expect("the last column is the total"), billed.revenue));
             Ok(Compared { reads: slice.reads, rows, sides, uses, profiles, rejected })
@@ -111,15 +111,16 @@ impl Comparison {
     }
 
     fn add(&mut self, compared: Compared) -> Rejected {
-        let mut likely = 0;
+        let account = |bill: usize| compared.reads.account(compared.rows[bill]);
+        let known = self.accounts.find_each(compared.rows.len(), |bill| (account(bill), ""));
         for (bill, &row) in compared.rows.iter().enumerate() {
-            let account = self.accounts.add(compared.reads.account(row), "", likely);
+            let account =
+                known[bill].map_or_else(|| self.accounts.add(account(bill), "", usize::MAX), |number| number as usize);
             self.totals.resize(self.accounts.len(), AccountTotals::default());
             let totals = &mut self.totals[account];
             let cents =
                 [0, 1].map(|side| totals.cents[side] + i128::from(compared.sides[side].0.integer(bill).unwrap_or(0)));
             *totals = AccountTotals { schedule: compared.reads.profile(row).schedule, bills: totals.bills + 1, cents };
-            likely = account + 1;
         }
         self.revenue.iter_mut().zip(compared.sides).for_each(|(total, (_, revenue))| total.add(revenue));
         compared.uses.into_iter().for_each(|(key, bills)| *self.uses.entry(key).or_default() += bills);

@@ -70,7 +70,7 @@ pub(super) fn replay(
                 ));
             }
         }
-        Ok((revenues, reject_layout.encode(&slice, &Vec::from_iter(rejected))))
+        Ok((revenues, reject_layout.encode(&slice, &Vec::from_iter(rejected))?))
     };
     let mut totals = vec![Revenue::default(); runs.len()];
     let pricers = || runs.iter().map(|run| Pricer::one_of(&run.rates, runs.len())).collect();

@@ -207,8 +207,7 @@ impl Scenario {
         }
         for drought in &self.droughts {
             if let Some((name, stage)) = &drought.posting {
-                postings.replace_from(tariff, name, drought.days.start, stage.clone())?;
-                postings.replace_from(tariff, name, drought.days.end + 1, Ratio::ZERO)?;
+                postings.replace_during(tariff, name, drought.days, stage.clone())?;
             }
         }
         Ok(Rates::projected(tariff.clone(), postings, rates_on, Some(years_ahead)))

@@ -77,7 +77,7 @@ impl Tabulation {
                 &(0..is_wanted.len()).filter(|&row| is_wanted[row]).collect::<Vec<_>>(),
                 &seasons,
             );
-            Ok((part, reject_layout.encode(&slice, &priced.rejected)))
+            Ok((part, reject_layout.encode(&slice, &priced.rejected)?))
         };
         let mut whole = empty();
         job.workers.each_slice(

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use super::inputs::{Inputs, required};
 use super::{Ending, Status, say, warn};
+use crate::reads::ReadSource;
 use crate::report;
 use crate::run::{self, BillFormat, Outcome, OutputFolder, RejectTally};
-use crate::words::{grouped, list};
+use crate::words::{grouped, list, quote};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -38,6 +39,7 @@ pub(super) fn run(mut args: Args) -> Ending {
     details["accounts"] = args.inputs.accounts.as_ref().map(|path| path.display().to_string()).into();
     folder.commit(details)?;
 
+    warn_of_unlisted(&job.source);
     print_outcome(&outcome);
     say!(
         "{} reads: {} billed, {} rejected. Written to {}",
@@ -47,6 +49,15 @@ pub(super) fn run(mut args: Args) -> Ending {
         out.display()
     );
     Ok(Status::clean_if(outcome.rejects.count() == 0))
+}
+
+pub(super) fn warn_of_unlisted(source: &ReadSource) {
+    if let Some(account) = source.accounts.as_ref().and_then(|accounts| accounts.unlisted.get()) {
+        warn(format_args!(
+            "some reads, such as account {}'s, have no row in --accounts; they take their own cells and the defaults",
+            quote(account)
+        ));
+    }
 }
 
 pub(super) fn print_outcome(outcome: &Outcome) {

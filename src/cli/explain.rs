@@ -22,10 +22,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "ID", conflicts_with = "schedule")]
     account: Option<String>,
     /// With --account, only the read whose period holds this day
-    #[arg(long, value_name = "DATE", value_parser = day, requires = "account")]
+    #[arg(long, value_name = "DATE", value_parser = day, conflicts_with = "schedule")]
     on: Option<Day>,
     /// The rate schedule
-    #[arg(long, value_name = "NAME", required_unless_present = "account", help_heading = FROM_FLAGS)]
+    #[arg(long, value_name = "NAME", required_unless_present = "account", conflicts_with_all = ["reads", "accounts"], help_heading = FROM_FLAGS)]
     schedule: Option<String>,
     /// The first day of service
     #[arg(long, visible_alias = "period-start", value_name = "DATE", value_parser = day, requires = "to", help_heading = FROM_FLAGS)]

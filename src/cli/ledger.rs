@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::bill::print_outcome;
+use super::bill::{print_outcome, warn_of_unlisted};
 use super::check::Thresholds;
 use super::explain;
 use super::inputs::{Inputs, day, required};
-use super::{Ending, Failure, Status, say};
+use super::{Ending, Failure, Status, say, warn};
 use crate::error::{Result, bail};
 use crate::ledger::{self, Ledger, Posted, Repricing, Selection, Writer};
 use crate::rating::Rates;
@@ -27,6 +27,9 @@ pub(super) enum Command {
         /// Hold back reads with these kinds of exception, as in high_use,rollover
         #[arg(long, value_name = "KIND", value_delimiter = ',')]
         hold: Vec<String>,
+        /// Bill reads that were cancelled, in place of skipping them
+        #[arg(long)]
+        reinstate: bool,
         /// Also write the report's tables as report.xlsx
         #[arg(long)]
         xlsx: bool,
@@ -150,26 +153,33 @@ impl Query {
 
 pub(super) fn run(command: Command) -> Ending {
     match command {
-        Command::Post { mut change, thresholds, hold, xlsx } => {
+        Command::Post { mut change, thresholds, hold, reinstate, xlsx } => {
             let config = change.inputs.configure()?;
-            let settings = thresholds.settings(&config, if hold.is_empty() { &config.holds } else { &hold })?;
+            let mut settings = thresholds.settings(&config, if hold.is_empty() { &config.holds } else { &hold })?;
+            settings.reinstates = reinstate;
             let folder = required(change.ledger.or(config.ledger), "--ledger")?;
             change.inputs.need_reads()?;
             let rates = change.inputs.rates()?;
             let writer = Writer::open(&folder, true, change.dry_run)?;
+            if rates.postings.is_empty()
+                && writer.ledger.runs.last().is_some_and(|run| run.rates().is_ok_and(|last| !last.postings.is_empty()))
+            {
+                warn("the last run had postings and this one has none; if that is a slip, rebill with --postings");
+            }
             let job = change.inputs.job_at(rates)?;
             let posted = writer.post(&job, &settings, change.note.as_deref())?;
+            warn_of_unlisted(&job.source);
             commit(writer, &job.rates, &posted, xlsx || config.xlsx)
         }
-        Command::Rebill(amendment) => amend(amendment, Writer::rebill),
+        Command::Rebill(amendment) => amend(amendment, true, Writer::rebill),
         Command::Cancel(amendment)
             if amendment.account.is_empty()
                 || !(amendment.all || amendment.on.or(amendment.from).or(amendment.to).is_some()) =>
         {
             Err(Failure::Usage("cancel needs --account, and --on, --from, --to or --all for its periods".to_owned()))
         }
-        Command::Cancel(amendment) => amend(amendment, Writer::cancel),
-        Command::Release(amendment) => amend(amendment, Writer::release),
+        Command::Cancel(amendment) => amend(amendment, false, Writer::cancel),
+        Command::Release(amendment) => amend(amendment, true, Writer::release),
         Command::Log(query) => query.print("amount", |ledger| Ok(ledger.log())),
         Command::Revenue { query, by, lines } => query.print("amount", |ledger| ledger.revenue(by == "run", lines)),
         Command::Show { account, query, explain, json } if explain || json => {
@@ -202,7 +212,12 @@ fn not_empty<T>(entries: Vec<T>, account: &str) -> Result<Vec<T>> {
     }
 }
 
-fn amend(args: Amendment, act: fn(&Writer, &Selection, Repricing, Option<&str>) -> Result<Posted>) -> Ending {
+/// `prices` says whether `act` makes new bills.
+fn amend(
+    args: Amendment,
+    prices: bool,
+    act: fn(&Writer, &Selection, Repricing, Option<&str>) -> Result<Posted>,
+) -> Ending {
     let selection = Selection {
         accounts: args.account.into_iter().collect(),
         meter: args.meter,
@@ -218,6 +233,20 @@ fn amend(args: Amendment, act: fn(&Writer, &Selection, Repricing, Option<&str>) 
     inputs.use_ledger(&writer.ledger)?;
     inputs.rates_on = inputs.rates_on.or(inputs.kept_rates.as_ref().and_then(|kept| kept.rates_on));
     let rates = inputs.rates()?;
+    let inherited = [("tariff", inputs.tariff.is_none()), ("postings", inputs.postings.is_none())]
+        .into_iter()
+        .filter(|(_, is_kept)| *is_kept);
+    let inherited = inherited.map(|(what, _)| what).collect::<Vec<_>>().join(" and ");
+    if prices && !inherited.is_empty() {
+        warn(format_args!(
+            "using the {inherited} of run {}: {}",
+            writer.next_run() - 1,
+            report::rates_in_words(&rates)
+        ));
+    }
+    if prices && inputs.accounts.is_some() {
+        warn("--accounts only fills what the kept reads lack; to change an attribute, post the reads again");
+    }
     let repricing = Repricing {
         mapping: inputs.mapping(&[&rates.tariff])?,
         rates: rates.clone(),

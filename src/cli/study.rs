@@ -12,7 +12,7 @@ use crate::built_in::BuiltIn;
 use crate::error::{Context, Result};
 use crate::reads::Mapping;
 use crate::report;
-use crate::run::{OutputFolder, write_file};
+use crate::run::{OutputFolder, replace_file, write_file};
 use crate::study::{ReadsBasis, Results, Study};
 use crate::tables::write_workbook;
 
@@ -22,8 +22,11 @@ pub(super) struct Args {
     #[arg(value_name = "NAME_OR_FILE")]
     study: String,
     /// The folder to write. An earlier study in it is replaced once this one is complete
-    #[arg(long, value_name = "DIR")]
-    out: PathBuf,
+    #[arg(long, value_name = "DIR", required_unless_present = "export")]
+    out: Option<PathBuf>,
+    /// Write a built-in study's file, to edit, and do nothing else
+    #[arg(long, value_name = "FILE", conflicts_with = "out")]
+    export: Option<PathBuf>,
     /// Find the smallest level increase that meets the reserve and coverage targets
     #[arg(long)]
     solve: bool,
@@ -64,8 +67,12 @@ pub(super) fn run(args: Args) -> Ending {
 }
 
 fn work_through(args: Args) -> Result<Status> {
+    let Some(out) = args.out else {
+        let text = BuiltIn::named(&args.study)?.study;
+        return replace_file(&args.export.unwrap_or_default(), |path| write_file(path, text)).map(|()| Status::Clean);
+    };
     let study = Study::open(&args.study)?;
-    let folder = OutputFolder::create(&args.out, "study")?;
+    let folder = OutputFolder::create(&out, "study")?;
     let paths = if args.reads.is_empty() { study.reads.clone() } else { args.reads };
     let mapping = Mapping {
         options: args.files.options(),
@@ -82,9 +89,6 @@ fn work_through(args: Args) -> Result<Status> {
     let results = Results::of(&study, reads.as_ref(), args.solve || study.solves)?;
 
     write_file(&folder.path().join("tariff.toml"), &results.tariff.text)?;
-    if BuiltIn::is_meant_by(&args.study) {
-        write_file(&folder.path().join("study.toml"), BuiltIn::named(&args.study)?.study)?;
-    }
     write_sheets(folder.path(), results.sheets.values())?;
     write_workbook(&folder.path().join("report.xlsx"), results.sheets.values())?;
     report::study(&study, &results).write(folder.path(), &[], false)?;
@@ -102,6 +106,11 @@ fn work_through(args: Args) -> Result<Status> {
     let agrees = hold_against(folder.path(), "figures.csv", args.expected.as_deref())?;
     let (requirement, increase) = (results.requirement.fixed(2), results.increase_percent.to_string());
     folder.commit(json!({ "study": study.name, "test_year": results.test_year, "requirement": requirement, "increase_percent": increase, "warnings": results.warnings }))?;
-    say!("Written to {}; start with report.html. The rates are in tariff.toml.", args.out.display());
-    Ok(Status::clean_if(agrees && rejects.count() == 0 && !reads.is_some_and(|reads| reads.base.lacks_months)))
+    say!("Written to {}; start with report.html. The rates are in tariff.toml.", out.display());
+    Ok(Status::clean_if(
+        agrees
+            && !results.has_negative_rates
+            && rejects.count() == 0
+            && !reads.is_some_and(|reads| reads.base.lacks_months),
+    ))
 }

@@ -81,6 +81,13 @@ pub(super) fn run(command: Command) -> Ending {
         Command::Check(which) => return check(&Tariff::open(&which.name())?),
         Command::Export { which, out } => write(&Tariff::open(&which.name())?, out.as_deref())?,
         Command::Import { files, out } => {
+            if out
+                .as_ref()
+                .and_then(|out| out.canonicalize().ok())
+                .is_some_and(|out| files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == out)))
+            {
+                bail!("--out is one of the files to import; choose another name");
+            }
             let files = files
                 .iter()
                 .map(|path| Ok((path.display().to_string(), read_text(path)?)))

@@ -1,18 +1,17 @@
 //! Runs that act on what the ledger already holds: rebilling, cancelling, and releasing held reads.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
 use super::checks::{Findings, Settings};
 use super::entries::{BillId, Kept, bill_digests};
-use super::history::{History, Window};
 use super::recorder::{Encoder, Posted, Recorder};
 use super::standing::Stored;
-use super::{Run, Writer};
+use super::{Ledger, Run, Writer};
 use crate::error::{Result, bail};
 use crate::rating::{Pricer, Rates};
-use crate::reads::{Mapping, Meters, ReadSource};
+use crate::reads::{Mapping, ReadSource};
 use crate::run::{Job, Slice, Workers};
 use crate::tables::columns::{self, ABSENT};
 use crate::tables::{Table, parse_day};
@@ -31,11 +30,11 @@ pub(crate) struct Selection {
 }
 
 /// A read of `reads.parquet` or `held.parquet`.
-struct Identity {
-    account: String,
-    meter: String,
-    period: Period,
-    id: BillId,
+pub(super) struct Identity {
+    pub account: String,
+    pub meter: String,
+    pub period: Period,
+    pub id: BillId,
 }
 
 impl Selection {
@@ -159,7 +158,7 @@ impl Writer {
         recorder.finish("ledger rebill", note, skipped, Findings::default())
     }
 
-    /// Reverses the selected bills. Their reads are skipped if they come again unchanged.
+    /// Reverses the selected bills, whose reads are skipped if they come again unchanged, and drops the selected held reads.
     pub fn cancel(&self, selection: &Selection, repricing: Repricing, note: Option<&str>) -> Result<Posted> {
         let job = &repricing.job(Vec::new())?;
         let encoder = Encoder::new(job, &self.ledger, ["cancel"; 2]);
@@ -167,38 +166,24 @@ impl Writer {
         for (run, table) in self.ledger.standing_reads(|run| selection.may_be_in(run))? {
             count += selection.find(run, table)?.iter().map(|read| recorder.reverse(read.id)).count();
         }
+        count += self.ledger.held(selection)?.iter().map(|read| recorder.settle(read.id)).count();
         if count == 0 {
-            bail!("no bill that stands matches; `curbstop ledger show` lists an account's bills");
+            bail!("no bill that stands and no held read matches; `curbstop ledger show` lists an account's bills");
         }
         recorder.finish(CANCEL, note, 0, Findings::default())
     }
 
-    /// Bills the selected held reads, apart from those that a later read has overtaken.
+    /// Bills the selected reads that are still held.
     pub fn release(&self, selection: &Selection, repricing: Repricing, note: Option<&str>) -> Result<Posted> {
-        let (mut meters, mut latest) = (Meters::default(), HashMap::new());
-        for run in self
+        let mut by_run = BTreeMap::<u32, HashSet<u64>>::new();
+        for held in self
             .ledger
-            .runs
-            .iter()
-            .filter(|run| run.record.held > 0 && run.record.tariff.name == repricing.rates.tariff.name())
+            .held(selection)?
+            .into_iter()
+            .filter(|held| self.ledger.run(held.id.run).record.tariff.name == repricing.rates.tariff.name())
         {
-            for read in selection.find(run, Arc::new(run.table("held.parquet")?))? {
-                latest.insert((meters.add(&read.account, &read.meter, usize::MAX), read.period), read.id);
-            }
+            by_run.entry(held.id.run).or_default().insert(held.id.row.into());
         }
-        let window = Window {
-            since: vec![latest.keys().map(|(_, period)| period.start).min().unwrap_or(Day::LAST); meters.len()],
-            others_since: Day::LAST,
-        };
-        let history = History::load(&self.ledger, &meters, &window, &repricing.workers)?;
-        // A rebill is no news of the read itself, so it overtakes nothing.
-        let is_news = |run: u32| self.ledger.run(run).record.command != "ledger rebill";
-        latest.retain(|&(meter, period), held| {
-            let mut later = history.of(meter).filter(|past| past.period() == period && past.bill.run > held.run);
-            !later.any(|past| is_news(past.bill.run) || self.origin(past.bill).is_ok_and(|origin| origin > held.run))
-        });
-        let mut by_run = std::collections::BTreeMap::<u32, HashSet<u64>>::new();
-        latest.into_values().for_each(|held| _ = by_run.entry(held.run).or_default().insert(held.row.into()));
         if by_run.is_empty() {
             bail!("no read that is still held matches");
         }
@@ -208,24 +193,26 @@ impl Writer {
         let job = repricing.job(by_run.into_iter().map(table).collect::<Result<_>>()?)?;
         self.post_as("ledger release", "release", &job, &Settings::default(), note)
     }
+}
 
-    /// The run that first billed the read behind a bill, following rebills back.
-    fn origin(&self, mut bill: BillId) -> Result<u32> {
-        while self.ledger.run(bill.run).record.command == "ledger rebill" {
-            let stored = Stored::new(self.ledger.run(bill.run).bills()?);
-            let wanted = stored.positions(&["original_run", "original_row"])?;
-            let chunk = stored.table.chunks_where(Some(&wanted), &|group| group.rows.contains(&bill.row.into())).next();
-            let Some(batch) = chunk.map(|chunk| chunk?.decode()?.only(|row| row == u64::from(bill.row))).transpose()?
-            else {
-                break;
-            };
-            match (&stored.numbers(&batch, "original_run", 0)?[..], &stored.numbers(&batch, "original_row", 0)?[..]) {
-                (&[run], &[row]) if (1..i64::from(bill.run)).contains(&run) => {
-                    bill = BillId { run: run as u32, row: row as u32 }
-                }
-                _ => break,
-            }
+impl Ledger {
+    /// The held reads that a later run has released, cancelled or had other word of.
+    pub(super) fn settled(&self) -> BTreeSet<BillId> {
+        self.runs.iter().flat_map(|run| &run.record.settled).map(|&(run, row)| BillId { run, row }).collect()
+    }
+
+    /// The selected reads that are still held.
+    pub(super) fn held(&self, selection: &Selection) -> Result<Vec<Identity>> {
+        let (settled, mut held) = (self.settled(), Vec::new());
+        let count = |run: u32| settled.range(BillId { run, row: 0 }..BillId { run: run + 1, row: 0 }).count() as u64;
+        for run in self.runs.iter().filter(|run| run.record.held > count(run.number)) {
+            held.extend(
+                selection
+                    .find(run, Arc::new(run.table("held.parquet")?))?
+                    .into_iter()
+                    .filter(|read| !settled.contains(&read.id)),
+            );
         }
-        Ok(bill.run)
+        Ok(held)
     }
 }

@@ -86,17 +86,16 @@ impl History {
             let (fingerprints, estimated) =
                 (stored.numbers(&batch, "fingerprint", 0)?, stored.numbers(&batch, "estimated", 0)?);
             let is_cancelled = run.record.command == super::amend::CANCEL;
-            let (mut own, mut others, mut likely) = (Vec::with_capacity(batch.len()), Vec::new(), 0);
+            let found =
+                meters.find_each(batch.len(), |index| (columns::at(&accounts, index), columns::at(&meter_ids, index)));
+            let (mut own, mut others) = (Vec::with_capacity(batch.len()), Vec::new());
             for (index, &row) in
                 batch.rows.iter().enumerate().filter(|&(_, &row)| is_cancelled || reversed.stands(run, row))
             {
                 let (start, end) = (Day(starts[index] as i32), Day(ends[index] as i32));
-                match meters
-                    .find(columns::at(&accounts, index), columns::at(&meter_ids, index), likely)
-                    .inspect(|meter| likely = meter + 1)
-                {
-                    Some(meter) if end >= window.since[meter] => {
-                        let (bill, link) = (BillId { run: run.number, row: row as u32 }, meter as u32);
+                match found[index] {
+                    Some(meter) if end >= window.since[meter as usize] => {
+                        let (bill, link) = (BillId { run: run.number, row: row as u32 }, meter);
                         own.push(Past {
                             ccf: ccf[index],
                             fingerprint: fingerprints[index],

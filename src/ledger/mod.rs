@@ -57,6 +57,8 @@ pub(crate) struct RunRecord {
     pub skipped: u64,
     pub held: u64,
     pub rejected: u64,
+    /// The run and row of each earlier held read that is held no longer.
+    pub settled: Vec<(u32, u32)>,
     pub total: String,
     /// The last day of any period in its bills.
     pub last_day: Option<String>,

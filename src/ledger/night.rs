@@ -67,7 +67,7 @@ impl Night {
             };
             let candidates: Vec<_> =
                 (0..reads.len()).map(|row| rejected.next_if_eq(&row).is_none().then(|| candidate(row))).collect();
-            let rejected = reject_layout.as_ref().map(|layout| layout.encode(&slice, &priced.rejected));
+            let rejected = reject_layout.as_ref().map(|layout| layout.encode(&slice, &priced.rejected)).transpose()?;
             Ok((candidates, slice.reads, rejected))
         };
         let mut night = Self {

@@ -1,7 +1,8 @@
 //! Posting a night's reads: one pass to judge them, and a second to bill those that are new or changed.
 
+use super::amend::{Identity, Selection};
 use super::checks::{Findings, Settings};
-use super::entries::{Kept, fingerprints};
+use super::entries::{BillId, Kept, fingerprints};
 use super::night::{Night, require_identity};
 use super::recorder::{Encoder, Posted, Recorder};
 use super::verdicts::{Verdict, judge};
@@ -14,6 +15,16 @@ use crate::run::{Job, RejectWriter, Slice};
 pub(crate) fn check(job: &Job, settings: &Settings, rejects: &mut RejectWriter) -> Result<(u64, Findings)> {
     let night = Night::read(job, Some(rejects))?;
     Ok((night.reads, judge(job, &Ledger { runs: Vec::new() }, &night, settings, true)?.1))
+}
+
+/// The held reads for whose periods the night has a read that was not rejected.
+fn overtaken(ledger: &Ledger, night: &Night, verdicts: &[Verdict]) -> Result<Vec<BillId>> {
+    let key = |held: Identity| {
+        Some(((night.meters.find(&held.account, &held.meter, 0)? as u32, held.period.start, held.period.end), held.id))
+    };
+    let mut held: foldhash::HashMap<_, _> = ledger.held(&Selection::default())?.into_iter().filter_map(key).collect();
+    let accepted = night.candidates.iter().zip(verdicts).filter(|(_, verdict)| !matches!(verdict, Verdict::Reject(_)));
+    Ok(accepted.filter_map(|(read, _)| held.remove(&(read.meter, read.period.start, read.period.end))).collect())
 }
 
 impl Writer {
@@ -78,6 +89,7 @@ impl Writer {
         if batches != night.starts.len() {
             return Err(changed());
         }
+        overtaken(&self.ledger, &night, &verdicts)?.into_iter().for_each(|held| recorder.settle(held));
         recorder.finish(
             command,
             note,

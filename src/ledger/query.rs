@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::entries::BillId;
 use super::standing::{Reversed, Stored};
 use super::{Ledger, Run};
 use crate::error::Result;
@@ -112,7 +113,7 @@ impl Ledger {
 
     /// Every bill, reversal and held read of an account, in the order they were posted.
     pub fn entries(&self, account: &str) -> Result<Sheet> {
-        let (reversed, mut rows) = (Reversed::of(self)?, Vec::new());
+        let (reversed, settled, mut rows) = (Reversed::of(self)?, self.settled(), Vec::new());
         for run in &self.runs {
             for (file, count) in
                 [("bills.parquet", run.record.billed + run.record.reversed), ("held.parquet", run.record.held)]
@@ -131,6 +132,7 @@ impl Ledger {
                     };
                     let (row, ccf) = (batch.rows[index], stored.numbers(batch, "usage_ccf", Volume::PLACES)?[index]);
                     let status = match cell("entry").as_str() {
+                        "" if settled.contains(&BillId { run: run.number, row: row as u32 }) => "was held",
                         "" => "held",
                         "bill" if reversed.stands(run, row) => "stands",
                         "bill" => "reversed",

@@ -107,7 +107,7 @@ impl<'a> Encoder<'a> {
             integers(|kept| kept.fingerprint),
             integers(|kept| kept.is_estimated.into()),
         ]);
-        let rejected = self.rejects.encode(&slice, rejected);
+        let rejected = self.rejects.encode(&slice, rejected)?;
         Ok(Encoded {
             reads: reads(billed)?,
             held: (held.len() as u64, reads(held)?),
@@ -126,6 +126,7 @@ pub(super) struct Recorder<'a> {
     held: (u64, ParquetWriter),
     /// By run, the rows to reverse.
     reversals: BTreeMap<u32, Vec<u32>>,
+    settled: Vec<(u32, u32)>,
     last_day: Option<Day>,
 }
 
@@ -140,6 +141,7 @@ impl<'a> Recorder<'a> {
             reads: parquet("reads.parquet")?,
             held: (0, parquet("held.parquet")?),
             reversals: BTreeMap::new(),
+            settled: Vec::new(),
             last_day: None,
         })
     }
@@ -154,6 +156,11 @@ impl<'a> Recorder<'a> {
 
     pub fn reverse(&mut self, bill: BillId) {
         self.reversals.entry(bill.run).or_default().push(bill.row);
+    }
+
+    /// Ends the wait of a read that an earlier run held.
+    pub fn settle(&mut self, held: BillId) {
+        self.settled.push((held.run, held.row));
     }
 
     /// Copies each reversed bill with its amounts and use negated, so that a reversal cancels it exactly.
@@ -241,6 +248,7 @@ impl<'a> Recorder<'a> {
             "reversed": reversed,
             "skipped": skipped,
             "held": held,
+            "settled": self.settled,
             "exceptions": findings.to_json(),
             "last_day": self.last_day.map(|day| day.to_string()),
             "columns": columns.collect::<Vec<_>>(),

@@ -59,7 +59,9 @@ pub(super) fn judge(
         own.clear();
         own.extend(indices.iter().map(|&index| index as usize));
         past.clear();
-        past.extend(history.of(candidates[own[0]].meter as usize).copied());
+        past.extend(
+            history.of(candidates[own[0]].meter as usize).filter(|past| !(past.is_cancelled && settings.reinstates)),
+        );
         judge.meter(&own, &past, &mut timeline, checks_all);
     }
     Ok((judge.verdicts, judge.checker.finish(&history)))

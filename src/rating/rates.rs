@@ -93,7 +93,7 @@ impl Rates {
         let earliest = self.rates_day(parts[0].priced_as);
         match self.tariff.effective.first() {
             Some(&first) if earliest < first => Err(Reason::BeforeFirstRates.because(format!(
-                "{earliest} is before the first rates, of {first}; to price old reads at later rates, use --rates-on"
+                "{earliest} is before the first rates, of {first}; give --rates-on a later date to price it at that date's rates"
             ))),
             _ => Ok(parts),
         }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use indexmap::IndexSet;
 
@@ -20,14 +21,20 @@ pub(crate) struct Accounts {
     by_account: Option<(Meters, Vec<Option<u32>>)>,
     coded: HashMap<String, (Vec<u32>, IndexSet<String>)>,
     numbers: HashMap<String, Vec<i64>>,
+    /// An account that has reads but no row, once one has been met.
+    pub unlisted: OnceLock<String>,
 }
 
 impl Accounts {
-    pub(super) fn read(path: &Path, tariff: &Tariff, mapping: &Mapping) -> Result<Self> {
-        let mut accounts =
-            Self { rows: Meters::default(), by_account: None, coded: HashMap::new(), numbers: HashMap::new() };
-        let options = ReadOptions { is_sheet_optional: true, ..mapping.options.clone() };
-        for table in Table::open_all(&[path.to_owned()], &options, &mapping.expected_headers(tariff))? {
+    pub(super) fn read(path: &Path, tariff: &Tariff, mapping: &Mapping, options: &ReadOptions) -> Result<Self> {
+        let mut accounts = Self {
+            rows: Meters::default(),
+            by_account: None,
+            coded: HashMap::new(),
+            numbers: HashMap::new(),
+            unlisted: OnceLock::new(),
+        };
+        for table in Table::open_all(&[path.to_owned()], options, &mapping.expected_headers(tariff))? {
             let binding = Binding::new(table, tariff, mapping)?;
             if binding.field("account_id").column.is_none() {
                 return Err(binding.missing("account_id", &["account_id"]));
@@ -77,10 +84,16 @@ impl Accounts {
             fill(held, 0, &slots, codes.iter().map(|&code| recoded[code as usize]))
                 .map_err(|row| conflict(row, name))?;
         }
-        for attribute in tariff.attributes.iter().filter(|attribute| attribute.is_measured) {
-            let Some(cells) = binding.own_numbers(&attribute.name, super::attributes::PLACES, batch)? else { continue };
-            let held = self.numbers.entry(attribute.name.clone()).or_default();
-            fill(held, ABSENT, &slots, cells.into_iter()).map_err(|row| conflict(row, &attribute.name))?;
+        let measured = tariff
+            .attributes
+            .iter()
+            .filter(|attribute| attribute.is_measured)
+            .map(|attribute| (attribute.name.as_str(), super::attributes::PLACES));
+        for (name, places) in measured.chain(["multiplier", "dials"].map(|name| (name, super::usage::REGISTER_PLACES)))
+        {
+            let Some(cells) = binding.own_numbers(name, places, batch)? else { continue };
+            fill(self.numbers.entry(name.to_owned()).or_default(), ABSENT, &slots, cells.into_iter())
+                .map_err(|row| conflict(row, name))?;
         }
         Ok(())
     }
@@ -105,19 +118,23 @@ impl Accounts {
 
     /// Each read's row in the file.
     pub(super) fn join(&self, reads: &Reads) -> Vec<Option<u32>> {
-        let mut likely = 0;
-        let find = |row| {
+        let (rows, has_meters) = (reads.accounts.offsets().len() - 1, self.by_account.is_some());
+        let mut found =
+            self.rows.find_each(rows, |row| (reads.account(row), if has_meters { reads.meter(row) } else { "" }));
+        for (row, found) in found.iter_mut().enumerate().filter(|(_, found)| found.is_none()) {
             let account = reads.account(row);
-            let found = match &self.by_account {
-                None => self.rows.find(account, "", likely),
-                Some((accounts, only_rows)) => (self.rows.find(account, reads.meter(row), likely))
-                    .or_else(|| self.rows.find(account, "", likely))
-                    .or_else(|| only_rows[accounts.find(account, "", likely)?].map(|row| row as usize)),
+            let only_row = |(accounts, only_rows): &(Meters, Vec<Option<u32>>)| {
+                self.rows
+                    .find(account, "", 0)
+                    .map(|row| row as u32)
+                    .or_else(|| only_rows[accounts.find(account, "", 0)?])
             };
-            likely = found? + 1;
-            found.map(|row| row as u32)
-        };
-        (0..reads.accounts.offsets().len() - 1).map(find).collect()
+            *found = self.by_account.as_ref().and_then(only_row);
+            if found.is_none() {
+                self.unlisted.get_or_init(|| account.to_owned());
+            }
+        }
+        found
     }
 
     pub(super) fn coded(&self, name: &str, rows: &[Option<u32>]) -> Option<Coded> {

@@ -11,7 +11,8 @@ use crate::tariff::{Attribute, Tariff};
 /// Every measured attribute is first read to this many places, so that a count of 2.5 is seen for what it is.
 pub(super) const PLACES: u32 = 9;
 
-pub(super) struct AttributeDecoder<'a> {
+/// A batch with all that its cells can come from.
+pub(super) struct Cells<'a> {
     pub tariff: &'a Tariff,
     pub binding: &'a Binding,
     pub batch: &'a Batch,
@@ -19,8 +20,8 @@ pub(super) struct AttributeDecoder<'a> {
     pub joined: Option<(&'a Accounts, Vec<Option<u32>>)>,
 }
 
-impl AttributeDecoder<'_> {
-    pub fn decode(&self, reads: &mut Reads, faults: &mut Faults) -> Result<()> {
+impl Cells<'_> {
+    pub fn decode_attributes(&self, reads: &mut Reads, faults: &mut Faults) -> Result<()> {
         self.profiles(reads, faults)?;
         for (index, attribute) in self.tariff.attributes.iter().enumerate() {
             let is_used = |profile: &Profile| self.tariff.schedules[profile.schedule].attributes.contains(&index);
@@ -92,6 +93,19 @@ impl AttributeDecoder<'_> {
         Ok(())
     }
 
+    /// `None` if nothing gives the name a value.
+    pub fn numbers(&self, name: &str, places: u32) -> Result<Option<Vec<i64>>> {
+        let of_account = self.joined.as_ref().and_then(|(accounts, rows)| accounts.numbers(name, rows));
+        let cells = match (self.binding.own_numbers(name, places, self.batch)?, of_account) {
+            (None, None) if self.binding.field(name).default.is_none() => return Ok(None),
+            (Some(own), Some(theirs)) => {
+                Some(own.iter().zip(theirs).map(|(&own, theirs)| if own == ABSENT { theirs } else { own }).collect())
+            }
+            (own, of_account) => own.or(of_account),
+        };
+        self.binding.with_default(name, cells, self.batch.len(), |text| default_digits(text, places)).map(Some)
+    }
+
     fn measures(
         &self,
         attribute: &Attribute,
@@ -99,16 +113,7 @@ impl AttributeDecoder<'_> {
         faults: &mut Faults,
     ) -> Result<Vec<i64>> {
         let name = &attribute.name;
-        let of_account = self.joined.as_ref().and_then(|(accounts, rows)| accounts.numbers(name, rows));
-        let cells = match (self.binding.own_numbers(name, PLACES, self.batch)?, of_account) {
-            (None, None) if self.binding.field(name).default.is_none() => return Ok(Vec::new()),
-            (Some(own), Some(theirs)) => {
-                Some(own.iter().zip(theirs).map(|(&own, theirs)| if own == ABSENT { theirs } else { own }).collect())
-            }
-            (own, of_account) => own.or(of_account),
-        };
-        let mut cells =
-            self.binding.with_default(name, cells, self.batch.len(), |text| default_digits(text, PLACES))?;
+        let Some(mut cells) = self.numbers(name, PLACES)? else { return Ok(Vec::new()) };
         const ONE: i64 = 10_i64.pow(PLACES);
         let (min, max) = attribute.bounds();
         let allowed = columns::digits(min, PLACES).unwrap_or(0)..=columns::digits(max, PLACES).unwrap_or(0);

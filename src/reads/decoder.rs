@@ -5,15 +5,15 @@ use std::sync::Arc;
 
 use arrow_array::StringArray;
 
-use super::attributes::AttributeDecoder;
+use super::attributes::Cells;
 use super::binding::{Binding, Mapping};
 use super::periods::{self, PeriodForm};
 use super::usage::{self, UseForm};
 use super::{Accounts, Faults, Reads};
 use crate::error::{Context, Error, Result, bail};
-use crate::rejection::Reason;
+use crate::rejection::{Reason, Rejection};
 use crate::tables::columns;
-use crate::tables::{Batch, Table, expand_folders, is_totals_label, parse_flag};
+use crate::tables::{Batch, ReadOptions, Table, expand_folders, parse_flag};
 use crate::tariff::Tariff;
 use crate::units::Period;
 use crate::words::{list, quote};
@@ -34,7 +34,11 @@ impl ReadSource {
     }
 
     pub fn of(tariff: &Tariff, tables: Vec<Arc<Table>>, accounts: Option<&Path>, mapping: &Mapping) -> Result<Self> {
-        let accounts = accounts.map(|path| Accounts::read(path, tariff, mapping)).transpose()?.map(Arc::new);
+        // Where the reads are in the same workbook, `--sheet` is theirs.
+        let is_shared = accounts.is_some_and(|path| tables.iter().any(|table| Path::new(&table.name) == path));
+        let sheet = mapping.options.sheet.clone().filter(|_| !is_shared);
+        let options = ReadOptions { sheet, is_sheet_optional: true, ..mapping.options.clone() };
+        let accounts = accounts.map(|path| Accounts::read(path, tariff, mapping, &options)).transpose()?.map(Arc::new);
         // A ledger's reads are already in our terms, whatever mapping they came in by.
         let kept = Mapping { columns: Vec::new(), values: Vec::new(), ..mapping.clone() };
         let decoder = |table: Arc<Table>| {
@@ -62,7 +66,7 @@ impl Decoder {
     pub fn new(tariff: &Tariff, table: Arc<Table>, accounts: Option<Arc<Accounts>>, mapping: &Mapping) -> Result<Self> {
         let binding = Binding::new(table, tariff, mapping)?;
         let in_accounts = |name: &str| accounts.as_ref().is_some_and(|accounts| accounts.has(name));
-        let is_stray = |(name, _): &(&str, &str)| !in_accounts(name) && !binding.field(name).is_given();
+        let is_stray = |(name, _): &(&str, &str)| !in_accounts(name);
         if let Some((name, header)) = binding.unmatched().filter(is_stray).min() {
             let headers = list(&binding.table.headers);
             bail!(
@@ -135,15 +139,15 @@ impl Decoder {
             no_use_column: self.no_use_column(),
         };
         let joined = self.accounts.as_deref().map(|accounts| (accounts, accounts.join(&reads)));
-        AttributeDecoder { tariff: &self.tariff, binding: &self.binding, batch, joined }
-            .decode(&mut reads, &mut faults)?;
+        let cells = Cells { tariff: &self.tariff, binding: &self.binding, batch, joined };
+        cells.decode_attributes(&mut reads, &mut faults)?;
         reads.periods = periods::decode(&self.binding, &self.period_forms, batch, &mut faults)?;
         if !self.tariff.effective.is_empty() {
             for (row, _) in reads.periods.iter().enumerate().filter(|(_, period)| **period == Period::UNDATED) {
                 faults.add(row, || Reason::BadPeriod.because("the period is missing"));
             }
         }
-        let usage = usage::decode(&self.binding, &self.use_forms, self.tariff.unit, batch, &mut faults)?;
+        let usage = usage::decode(&cells, &self.use_forms, &mut faults)?;
         Ok(Reads {
             usage: usage.in_tariff_unit,
             converted_ccf: usage.converted_ccf,
@@ -162,17 +166,29 @@ impl Decoder {
 }
 
 fn check_accounts(accounts: &StringArray, faults: &mut Faults) {
-    let may_have_exponents = memchr::memchr(b'+', accounts.value_data()).is_some();
     for row in 0..faults.0.len() {
         let account = columns::at(accounts, row);
-        if account.is_empty() {
-            faults.add(row, || Reason::BadAccount.because("account_id is missing"));
-        } else if matches!(account.as_bytes()[0] | 0x20, b't' | b'g' | b's' | b'r' | b'*') && is_totals_label(account) {
-            faults.add(row, || Reason::TotalsRow.because(format!("{} is a row of totals, not a read", quote(account))));
-        } else if may_have_exponents && account.contains("E+") && account.parse::<f64>().is_ok() {
-            let words =
-                format!("account_id is {}: a spreadsheet has cut it short; export the column as text", quote(account));
-            faults.add(row, || Reason::BadAccount.because(words));
+        // Most ids are all digits, and none of those is at fault.
+        if account.is_empty() || !account.bytes().fold(true, |all, byte| all & byte.is_ascii_digit()) {
+            account_fault(account).into_iter().for_each(|rejection| faults.add(row, || rejection));
         }
+    }
+}
+
+fn account_fault(account: &str) -> Option<Rejection> {
+    let is_total =
+        |word: &str| ["total", "totals", "subtotal", "sum"].iter().any(|total| word.eq_ignore_ascii_case(total));
+    let has_exponent = account.contains('.') && account.contains(['E', 'e']) || account.contains("E+");
+    if columns::is_absent(account) || account == "NaN" || account.starts_with("#N/A") {
+        Some(Reason::BadAccount.because("account_id is missing"))
+    } else if account.split([' ', ':', '*', '(']).any(is_total) {
+        Some(Reason::TotalsRow.because(format!("{} is a row of totals, not a read", quote(account))))
+    } else if has_exponent && account.parse::<f64>().is_ok() {
+        Some(Reason::BadAccount.because(format!(
+            "account_id is {}: it has lost digits as a number; export the column as text",
+            quote(account)
+        )))
+    } else {
+        None
     }
 }

@@ -1,10 +1,10 @@
 //! The use of each read, from whichever of its forms the row fills in.
 
 use super::Faults;
+use super::attributes::Cells;
 use super::binding::Binding;
 use crate::error::Result;
 use crate::rejection::Reason;
-use crate::tables::Batch;
 use crate::tables::columns::{ABSENT, UNREADABLE};
 use crate::tariff::Tariff;
 use crate::units::{Unit, Volume, divide_rounding};
@@ -12,7 +12,7 @@ use crate::words::{grouped, quote};
 
 /// Ten billion units, in ten-thousandths.
 const MAX_USAGE: i64 = 10_000_000_000 * Volume::SCALE;
-const REGISTER_PLACES: u32 = 6;
+pub(super) const REGISTER_PLACES: u32 = 6;
 const REGISTER_SCALE: i64 = 10_i64.pow(REGISTER_PLACES);
 
 #[derive(Clone, Copy)]
@@ -56,13 +56,8 @@ pub(super) struct Usage {
     pub rollovers: Vec<usize>,
 }
 
-pub(super) fn decode(
-    binding: &Binding,
-    forms: &[UseForm],
-    unit: Unit,
-    batch: &Batch,
-    faults: &mut Faults,
-) -> Result<Usage> {
+pub(super) fn decode(source: &Cells, forms: &[UseForm], faults: &mut Faults) -> Result<Usage> {
+    let (binding, batch, unit) = (source.binding, source.batch, source.tariff.unit);
     let absent = || vec![ABSENT; batch.len()];
     let mut usage =
         Usage { in_tariff_unit: absent(), converted_ccf: (unit != Unit::Ccf).then(absent), rollovers: Vec::new() };
@@ -72,7 +67,7 @@ pub(super) fn decode(
         }
         let (name, given_unit, cells) = match form {
             UseForm::Column(name, unit) => (name, unit, binding.numbers(name, Volume::PLACES, batch)?),
-            UseForm::Register => ("current_read", Unit::Ccf, register(binding, batch, &mut usage, faults)?),
+            UseForm::Register => ("current_read", Unit::Ccf, register(source, &mut usage, faults)?),
         };
         let (to_tariff_unit, to_ccf) = (converter(given_unit, unit), converter(given_unit, Unit::Ccf));
         for (row, (held, &cell)) in usage.in_tariff_unit.iter_mut().zip(&cells).enumerate() {
@@ -102,12 +97,14 @@ fn converter(from: Unit, to: Unit) -> impl Fn(i64) -> i64 {
 }
 
 /// The use between two readings of the register, for the rows that have none yet.
-fn register(binding: &Binding, batch: &Batch, usage: &mut Usage, faults: &mut Faults) -> Result<Vec<i64>> {
+fn register(source: &Cells, usage: &mut Usage, faults: &mut Faults) -> Result<Vec<i64>> {
+    let (binding, batch) = (source.binding, source.batch);
     const NAMES: [&str; 4] = ["previous_read", "current_read", "multiplier", "dials"];
-    let columns = NAMES.iter().map(|name| binding.numbers(name, REGISTER_PLACES, batch)).collect::<Result<Vec<_>>>()?;
+    let columns = NAMES.iter().map(|name| source.numbers(name, REGISTER_PLACES)).collect::<Result<Vec<_>>>()?;
     let mut cells = vec![ABSENT; batch.len()];
     for row in (0..batch.len()).filter(|&row| usage.in_tariff_unit[row] == ABSENT) {
-        let readings: [i64; 4] = std::array::from_fn(|column| columns[column][row]);
+        let readings: [i64; 4] =
+            std::array::from_fn(|column| columns[column].as_ref().map_or(ABSENT, |cells| cells[row]));
         if readings[..2] == [ABSENT; 2] {
             continue;
         }

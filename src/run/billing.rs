@@ -148,7 +148,7 @@ pub(crate) fn bill(job: &Job, format: BillFormat, folder: &Path) -> Result<Outco
     let mut outputs = Outputs::create(folder, &job.source, &layout, format)?;
     let work = |pricer: &mut Pricer, slice: Slice| {
         let Billed { columns, rows, revenue, rejected } = Billed::of(pricer, &job.rates.tariff, &layout, &slice.reads)?;
-        let rejected = reject_layout.encode(&slice, &rejected);
+        let rejected = reject_layout.encode(&slice, &rejected)?;
         Ok(BatchOutput::encode(&layout, format, &columns, rows, revenue)?.with_reads(slice, rejected))
     };
     job.workers.each_slice(&job.source, || Pricer::new(&job.rates), work, |batch| outputs.append(batch))?;

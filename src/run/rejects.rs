@@ -2,19 +2,20 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::Write;
+use std::io::{self, BufReader, Seek, Write};
 use std::path::Path;
 
-use arrow_array::cast::AsArray;
+use arrow_cast::display::{ArrayFormatter, FormatOptions};
 use indexmap::IndexSet;
+use tempfile::SpooledTempFile;
 
 use super::Slice;
 use crate::error::{Context, Result};
 use crate::reads::ReadSource;
 use crate::rejection::{Reason, Rejection};
-use crate::tables::{Sheet, columns, push_csv_text, row};
+use crate::tables::{Sheet, push_csv_text, row};
 
-const OWN_COLUMNS: [&str; 5] = ["file", "row", "account_id", "reason", "code"];
+const OWN_COLUMNS: [&str; 5] = ["file", "row", "account_id", "reason", "reason_code"];
 
 /// The columns of every file of reads, under their own headers, so that mended rejects can be billed as they are.
 pub(crate) struct RejectLayout {
@@ -30,7 +31,8 @@ pub(crate) struct RejectTally(BTreeMap<Reason, (u64, String)>);
 /// The rejects of one batch.
 #[derive(Default)]
 pub(crate) struct Rejected {
-    csv: Vec<u8>,
+    /// A batch of rejects is many times the size of its bills, so a large one waits on disk.
+    csv: Option<SpooledTempFile>,
     tally: RejectTally,
 }
 
@@ -61,28 +63,50 @@ impl RejectLayout {
         Self { headers, columns }
     }
 
-    pub fn encode(&self, slice: &Slice, rejected: &[(usize, Rejection)]) -> Rejected {
-        let (mut csv, mut tally, file) = (Vec::new(), RejectTally::default(), &slice.decoder.table().name);
-        for (row, rejection) in rejected {
-            let (number, words) = (slice.batch.rows[*row], rejection.to_string());
-            tally.0.entry(rejection.reason()).or_insert_with(|| (0, format!("{file}, row {number}: {words}"))).0 += 1;
-            for cell in [file, &number.to_string(), slice.reads.account(*row), &words, rejection.code()] {
-                push_csv_text(&mut csv, cell);
-                csv.push(b',');
-            }
-            for array in self.columns[slice.file].iter().map(|column| column.map(|column| &slice.batch.columns[column]))
-            {
-                match array.map(|array| (array, array.as_string_opt::<i32>())) {
-                    Some((_, Some(strings))) => push_csv_text(&mut csv, columns::at(strings, *row)),
-                    Some((array, None)) => push_csv_text(&mut csv, &columns::cell(array, *row)),
-                    None => {}
+    pub fn encode(&self, slice: &Slice, rejected: &[(usize, Rejection)]) -> Result<Rejected> {
+        const HELD_BYTES: usize = 1 << 20;
+        let (mut spool, mut tally, file) =
+            (SpooledTempFile::new(HELD_BYTES), RejectTally::default(), &slice.decoder.table().name);
+        let options = FormatOptions::default();
+        let formatter =
+            |column: &Option<usize>| ArrayFormatter::try_new(&slice.batch.columns[(*column)?], &options).ok();
+        let (formatters, mut given): (Vec<_>, _) =
+            (self.columns[slice.file].iter().map(formatter).collect(), String::new());
+        for rejected in rejected.chunks(1024) {
+            let mut csv = Vec::new();
+            for (row, rejection) in rejected {
+                let (number, words) = (slice.batch.rows[*row], rejection.words());
+                tally
+                    .0
+                    .entry(rejection.reason())
+                    .or_insert_with(|| {
+                        (
+                            0,
+                            if words.starts_with(file) {
+                                words.to_owned()
+                            } else {
+                                format!("{file}, row {number}: {words}")
+                            },
+                        )
+                    })
+                    .0 += 1;
+                for cell in [file, &number.to_string(), slice.reads.account(*row), words, rejection.code()] {
+                    push_csv_text(&mut csv, cell);
+                    csv.push(b',');
                 }
-                csv.push(b',');
+                for formatter in &formatters {
+                    given.clear();
+                    // A cell that cannot be shown, such as an infinite date, is left empty.
+                    let _ = formatter.as_ref().map(|formatter| formatter.value(*row).write(&mut given));
+                    push_csv_text(&mut csv, &given);
+                    csv.push(b',');
+                }
+                csv.pop();
+                csv.push(b'\n');
             }
-            csv.pop();
-            csv.push(b'\n');
+            spool.write_all(&csv).context("cannot write a temporary file; check TMPDIR")?;
         }
-        Rejected { csv, tally }
+        Ok(Rejected { csv: Some(spool), tally })
     }
 }
 
@@ -122,6 +146,9 @@ impl RejectWriter {
         for (reason, (count, first)) in rejected.tally.0 {
             self.tally.0.entry(reason).or_insert((0, first)).0 += count;
         }
-        self.file.write_all(&rejected.csv).context(&self.failure)
+        let Some(mut csv) = rejected.csv else { return Ok(()) };
+        csv.rewind()
+            .and_then(|()| io::copy(&mut BufReader::with_capacity(1 << 16, csv), &mut self.file).map(drop))
+            .context(&self.failure)
     }
 }

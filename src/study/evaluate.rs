@@ -225,25 +225,22 @@ impl<'a> Evaluator<'a> {
         match name {
             "year" => Ok(study.years[at.year].into()),
             "year_number" => Ok((at.year as u64 + 1).into()),
+            "months_of_new_rates" => Ok(match at.year.checked_sub(study.test_year) {
+                Some(year) => {
+                    (study.fiscal.months(study.years[at.year])[11].0 - study.effective[year].month().0 + 1).into()
+                }
+                None => 12.into(),
+            }),
             "stage" => Ok((at.stage as u64).into()),
             _ => self.component_figure(name, at, place)?.ok_or_else(|| {
                 let columns = at.row.iter().flat_map(|(table, _)| &self.table(*table).columns);
                 error!(
                     "{}: there is no value named {name}{}; {}",
-                    self.own_place(place),
+                    place,
                     self.whereabouts(at),
                     suggest(name, columns.chain(study.values.keys()))
                 )
             }),
-        }
-    }
-
-    /// A fault in one of the method's defaults is the study's to mend.
-    fn own_place(&self, place: &str) -> String {
-        if place.starts_with(&self.study.file_name) {
-            place.to_owned()
-        } else {
-            format!("{} (for {place})", self.study.file_name)
         }
     }
 }

@@ -64,6 +64,8 @@ pub(crate) struct Study {
     pub(super) stages: usize,
     /// The method's defaults, then the study's values and the plan's lines.
     pub(super) values: IndexMap<String, Input>,
+    /// How many of `values` are the method's.
+    pub(super) default_count: usize,
     /// The names that the study itself gives a value.
     pub(super) own_names: Vec<String>,
     /// By [`PLAN_SECTIONS`]: the names of its lines.
@@ -304,8 +306,9 @@ impl Study {
     }
 
     fn load(file_name: &str, text: &str) -> Result<Self> {
+        let method_name = format!("{file_name}, in a default of method.toml");
         let (document, method) =
-            (Document::parse(file_name, text)?, Document::parse("the method's defaults", include_str!("method.toml"))?);
+            (Document::parse(file_name, text)?, Document::parse(&method_name, include_str!("method.toml"))?);
         let (root, defaults) = (document.root(&[KEYS])?, method.root(&[KEYS])?);
         let years = root.each("years", |year| year.integer(1901..=2199))?;
         if !(1..=30).contains(&years.len()) || years.windows(2).any(|pair| pair[1] != pair[0] + 1) {
@@ -319,6 +322,13 @@ impl Study {
             return Err(root
                 .need("rates_effective")?
                 .fault(format!("rates_effective needs a date for each year from {} on, in order", years[test_year])));
+        }
+        let fiscal =
+            FiscalYear { first_month: root.maybe("fiscal_year_start", |month| month.integer(1..=12))?.unwrap_or(7) };
+        if let Some((day, year)) =
+            effective.iter().zip(&years[test_year..]).find(|(day, year)| fiscal.of(day.month()) != **year)
+        {
+            return Err(root.need("rates_effective")?.fault(format!("{day} is not in fiscal year {year}")));
         }
         let stages = root.maybe("stages", |stages| stages.integer(0..=10))?.unwrap_or(0);
         let extent = Extent { years: &years, stages };
@@ -372,9 +382,8 @@ impl Study {
             solves: root.maybe("solve", Node::flag)?.unwrap_or(false),
             reads: root.each("reads", |path| path.text().map(beside))?,
             file_name: file_name.to_owned(),
-            fiscal: FiscalYear {
-                first_month: root.maybe("fiscal_year_start", |month| month.integer(1..=12))?.unwrap_or(7),
-            },
+            fiscal,
+            default_count: defaults.section("values")?.len(),
             own_names: own.keys().cloned().collect(),
             values: named(defaults, "values", input)?.into_iter().chain(own).collect(),
             shown: root.each("show", |name| Ok((name.text()?, name.place())))?,

@@ -20,6 +20,7 @@ pub(crate) struct Results {
     pub requirement: Ratio,
     pub increase_percent: Ratio,
     pub is_solved: bool,
+    pub has_negative_rates: bool,
     pub warnings: Vec<String>,
     /// The intermediate tables by name, in the order of the method.
     pub sheets: IndexMap<String, Sheet>,
@@ -41,8 +42,16 @@ impl Results {
         let mut sheets =
             vec![builder.plan()?, builder.allocation()?, builder.units()?, builder.unit_costs()?, builder.classes()?];
         let tariff = evaluator.designed_tariff()?;
-        sheets.extend([builder.rates()?, builder.rate_parts()?]);
+        let rates = builder.rates()?;
+        let negative = rates.rows.iter().filter(|row| row.iter().filter_map(Cell::number).any(Ratio::is_negative));
+        let negative = crate::words::list(negative.map(|row| format!("{} for {}", row[0], row[1])));
+        warnings.extend(
+            (!negative.is_empty())
+                .then(|| format!("These rates are negative: {negative}. Is the increase too small for the costs?")),
+        );
+        sheets.extend([rates, builder.rate_parts()?]);
         sheets.extend(builder.proof(&tariff, &mut warnings)?);
+        warnings.extend(study.unused_values(evaluator)?);
         sheets.push(builder.workings());
         sheets.push(Sheet::new("figures", ["table", "item", "fiscal_year", "amount"], builder.figures));
         Ok(Self {
@@ -51,9 +60,26 @@ impl Results {
             requirement: evaluator.overall("requirement", study.test_year)?,
             increase_percent: evaluator.overall("increase_percent", study.test_year)?,
             is_solved: solves,
+            has_negative_rates: !negative.is_empty(),
             warnings,
             sheets: sheets.into_iter().map(|sheet| (sheet.name.clone(), sheet)).collect(),
         })
+    }
+}
+
+impl Study {
+    /// A misspelt setting of the method would leave its default in force, so it is an error. Others get a warning.
+    fn unused_values(&self, evaluator: &Evaluator) -> Result<Option<String>> {
+        let (defaults, own) = self.values.as_slice().split_at(self.default_count);
+        let unused: Vec<_> =
+            own.iter().filter(|(name, _)| evaluator.worked_out(name, self.test_year).is_none()).collect();
+        for (name, input) in &unused {
+            if let Some(likely) = defaults.keys().find(|default| strsim::levenshtein(default, name) <= 2) {
+                bail!("{}: nothing uses {name}; did you mean {likely}?", input.place);
+            }
+        }
+        Ok((!unused.is_empty())
+            .then(|| format!("Nothing uses {}.", crate::words::list(unused.iter().map(|(name, _)| name)))))
     }
 }
 
@@ -108,7 +134,7 @@ impl Builder<'_> {
             let (counted, listed) = (sum("read_counts", "ccf")?, sum("units", "use")?);
             warnings.extend((counted != listed).then(|| {
                 format!(
-                    "The reads have {} CCF, but the units table has {}. Does it list every class and tier?",
+                    "The reads have {} CCF, but the units table has {}. It takes their counts only if it lists every class and tier and has no use column of its own.",
                     grouped(counted),
                     grouped(listed)
                 )

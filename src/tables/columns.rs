@@ -30,6 +30,13 @@ pub(super) fn is_text(array: &ArrayRef) -> bool {
 
 /// Each cell as text without padding; an empty cell may be null or empty.
 pub(crate) fn text(array: &ArrayRef) -> Result<StringArray> {
+    if let Some(bytes) = array.as_fixed_size_binary_opt().filter(|bytes| bytes.value_length() == 16) {
+        let hex = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>();
+        return Ok(bytes
+            .iter()
+            .map(|uuid| uuid.map(|uuid| [0..4, 4..6, 6..8, 8..10, 10..16].map(|part| hex(&uuid[part])).join("-")))
+            .collect());
+    }
     let strings = cast(array, &DataType::Utf8).context(UNSUPPORTED)?.as_string::<i32>().clone();
     // An id that went through a data frame comes out as 1234.0.
     let is_numeric = array.data_type().is_floating() || matches!(array.data_type(), DataType::Decimal128(_, 1..));

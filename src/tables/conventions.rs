@@ -103,6 +103,15 @@ impl Conventions {
             _ => Evidence::None,
         })?;
         match (findings.verdict(DateOrder::Mdy, DateOrder::Dmy), findings.examples) {
+            // A slip or two in a file of month-first dates must not turn them all around.
+            (Some(DateOrder::Dmy), [_, Some(dmy), _])
+                if findings.counts[1] < 3 && findings.counts[2] > 2 * findings.counts[1] + 1 =>
+            {
+                bail!(
+                    "{}: hardly a date but {dmy} shows the day first, which leaves the others ambiguous; {ADVICE}",
+                    self.table.name
+                )
+            }
             (Some(order), _) => Ok(order),
             (None, [Some(mdy), Some(dmy), _]) => {
                 bail!("{}: {mdy} has the month first, but {dmy} the day; {ADVICE}", self.table.name)

@@ -112,6 +112,23 @@ pub(crate) fn decode_text(bytes: &[u8]) -> String {
     utf16(bytes).unwrap_or(fallback).decode(bytes).0.into_owned()
 }
 
+/// The columns that a partitioned export keeps in its folders' names, as in `zone=2/`.
+pub(super) fn partitions(path: &Path) -> impl Iterator<Item = (String, String)> {
+    let unescaped = |text: &str| {
+        let mut pieces = text.split('%');
+        let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
+        for piece in pieces {
+            match piece.split_at_checked(2).and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest))) {
+                Some((byte, rest)) => bytes.extend([byte].into_iter().chain(rest.bytes())),
+                None => bytes.extend([b'%'].into_iter().chain(piece.bytes())),
+            }
+        }
+        String::from_utf8_lossy(&bytes).replace("__HIVE_DEFAULT_PARTITION__", "")
+    };
+    let folders = path.ancestors().skip(1).map_while(|folder| folder.file_name()?.to_str()?.split_once('='));
+    folders.map(move |(key, value)| (unescaped(key), unescaped(value)))
+}
+
 #[derive(Default)]
 pub(crate) struct Files {
     pub tables: Vec<PathBuf>,

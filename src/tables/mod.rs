@@ -11,13 +11,14 @@ mod parquet_in;
 mod parquet_out;
 mod parquet_pages;
 mod records;
+mod scanner;
 mod sheet;
 mod workbook;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use arrow_array::{ArrayRef, BooleanArray, RecordBatch};
+use arrow_array::{ArrayRef, BooleanArray, RecordBatch, StringArray};
 pub(crate) use conventions::Conventions;
 pub(crate) use dates::{DateOrder, looks_like_date, parse_day, parse_day_in};
 pub(crate) use input::{decode_text, expand_folders};
@@ -53,6 +54,8 @@ pub(crate) struct Table {
     /// The size on disk, which the chunks' `weight` adds up to.
     pub bytes: u64,
     source: Source,
+    /// The values of the last columns, which stand in the names of its folders.
+    partitions: Arc<[String]>,
     /// Which rows to give, by their numbers, where not all.
     filter: Option<Arc<dyn Fn(u64) -> bool + Send + Sync>>,
 }
@@ -120,6 +123,17 @@ impl Table {
     ///
     /// `expected` are headers that it may have, which tell the header row from a title above it.
     pub fn open(path: &Path, options: &ReadOptions, expected: &[String]) -> Result<Arc<Self>> {
+        if let Some((file, sheet)) = path
+            .to_str()
+            .and_then(|text| text.rsplit_once('#'))
+            .filter(|(file, _)| !path.exists() && Path::new(file).is_file())
+        {
+            return Self::open(
+                Path::new(file),
+                &ReadOptions { sheet: Some(sheet.to_owned()), is_sheet_optional: false, ..options.clone() },
+                expected,
+            );
+        }
         let name = if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() };
         let expected: Vec<String> = expected.iter().map(|header| fold(header)).collect();
         let open = || -> Result<_> {
@@ -131,21 +145,25 @@ impl Table {
             };
             delimited::open(input, &expected, options.keeps_totals)
         };
-        let (headers, bytes, source) = open().context(&name)?;
+        let (mut headers, bytes, source) = open().context(&name)?;
+        let partitions =
+            input::partitions(path).filter(|(key, _)| headers.iter().all(|header| fold(header) != fold(key)));
+        let (keys, partitions): (Vec<String>, Vec<String>) = partitions.unzip();
+        headers.extend(keys);
         if headers.len() > MAX_COLUMNS {
             bail!(
                 "{name} has {} columns, more than the limit of {MAX_COLUMNS}; export only those needed",
                 headers.len()
             );
         }
-        Ok(Arc::new(Self { name, headers, bytes, source, filter: None }))
+        Ok(Arc::new(Self { name, headers, bytes, source, filter: None, partitions: partitions.into() }))
     }
 
     /// A file that must be Parquet, as those of a ledger are.
     pub fn open_parquet(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
         let (headers, bytes, source) = input::Input::open(path).and_then(parquet_in::open).context(&name)?;
-        Ok(Self { name, headers, bytes, source, filter: None })
+        Ok(Self { name, headers, bytes, source, filter: None, partitions: Arc::default() })
     }
 
     /// The same table with only some rows, which keep their numbers.
@@ -166,6 +184,7 @@ impl Table {
             bytes: 0,
             source: Source::Memory(Batch::numbered(batch, 1)),
             filter: None,
+            partitions: Arc::default(),
         })
     }
 
@@ -190,8 +209,14 @@ impl Table {
         };
         Box::new(chunks.map(|chunk| {
             let (chunk, name, filter) = (chunk.context(&self.name)?, self.name.clone(), self.filter.clone());
-            let filtered =
-                move |batch: Batch| if let Some(is_wanted) = filter { batch.only(&*is_wanted) } else { Ok(batch) };
+            let partitions = Arc::clone(&self.partitions);
+            let filtered = move |mut batch: Batch| {
+                let constant = |value| {
+                    Arc::new(StringArray::from_iter_values(std::iter::repeat_n(value, batch.rows.len()))) as ArrayRef
+                };
+                batch.columns.extend(partitions.iter().map(constant));
+                if let Some(is_wanted) = filter { batch.only(&*is_wanted) } else { Ok(batch) }
+            };
             Ok(Chunk::new(chunk.weight, move || chunk.decode().and_then(filtered).context(name)))
         }))
     }

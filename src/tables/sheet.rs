@@ -1,5 +1,6 @@
 //! A small table of results, as CSV, as a workbook's sheet or in a terminal.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display};
 use std::path::Path;
 
@@ -164,11 +165,14 @@ impl Display for Sheet {
 /// Writes a user's text as one CSV cell, with an apostrophe before anything that a spreadsheet would run as a formula.
 pub(crate) fn push_csv_text(csv: &mut Vec<u8>, text: &str) {
     let is_formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']) && Ratio::parse(text).is_none();
-    let needs_quotes = text.bytes().any(|byte| matches!(byte, b'"' | b',' | b';' | b'\t' | b'\n' | b'\r'));
+    let needs_quotes =
+        text.bytes().fold(false, |needs, byte| needs | matches!(byte, b'"' | b',' | b';' | b'\t' | b'\n' | b'\r'));
     csv.extend(needs_quotes.then_some(b'"'));
     csv.extend(is_formula.then_some(b'\''));
     if needs_quotes {
-        csv.extend_from_slice(text.replace('"', "\"\"").as_bytes());
+        csv.extend_from_slice(
+            if text.contains('"') { text.replace('"', "\"\"").into() } else { Cow::from(text) }.as_bytes(),
+        );
         csv.push(b'"');
     } else {
         csv.extend_from_slice(text.as_bytes());

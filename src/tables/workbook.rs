@@ -6,7 +6,7 @@ use std::io::{self, BufReader, BufWriter, Read, Write};
 use calamine::{DataRef, Reader, Xlsx};
 
 use super::input::Input;
-use super::{MAX_COLUMNS, ReadOptions, delimited, header};
+use super::{DecimalMark, MAX_COLUMNS, ReadOptions, delimited, header};
 use crate::error::{Context, Result, bail};
 use crate::words::{fold, list, quote};
 
@@ -14,6 +14,7 @@ use crate::words::{fold, list, quote};
 const MAX_UNPACKED_BYTES: u64 = 1 << 30;
 /// Every part but the sheets is held in memory.
 const MAX_HELD_BYTES: u64 = 64 << 20;
+const MAX_CELL_BYTES: usize = 1 << 20;
 const MAX_ROWS: u32 = 1 << 20;
 const DAMAGED: &str = "it is not a whole .xlsx workbook";
 
@@ -30,15 +31,15 @@ pub(super) fn to_text(input: &Input, options: &ReadOptions, expected: &[String])
         let Some(name) = names.iter().find(|name| fold(name) == fold(wanted)) else {
             bail!("it has no sheet {}; its sheets are {}", quote(wanted), list(&names));
         };
-        return write_sheet(&mut workbook, name, MAX_ROWS);
+        return write_sheet(&mut workbook, name, options, MAX_ROWS);
     }
     let mut fitting = Vec::new();
     for name in &names {
-        let start = delimited::start_of(&write_sheet(&mut workbook, name, header::MAX_HEADER_ROW as u32)?)?;
+        let start = delimited::start_of(&write_sheet(&mut workbook, name, options, header::MAX_HEADER_ROW as u32)?)?;
         fitting.extend(header::find(&start, expected).map(|header| (header.fit.0, name)));
     }
     let best = fitting.iter().map(|(known, _)| *known).max().unwrap_or(0);
-    fitting.retain(|(known, _)| *known >= best.min(3));
+    fitting.retain(|(known, _)| *known >= best.min(if options.is_sheet_optional { 2 } else { 3 }));
     if let Some(&named) =
         fitting.iter().find(|(_, name)| options.sheet.as_ref().is_some_and(|wanted| fold(name) == fold(wanted)))
     {
@@ -46,9 +47,9 @@ pub(super) fn to_text(input: &Input, options: &ReadOptions, expected: &[String])
     }
     match fitting[..] {
         [] => bail!("its sheets are empty"),
-        [(_, name)] => write_sheet(&mut workbook, name, MAX_ROWS),
+        [(_, name)] => write_sheet(&mut workbook, name, options, MAX_ROWS),
         _ => bail!(
-            "any of the sheets {} could be meant; choose one with --sheet",
+            "any of the sheets {} could be meant; choose one with --sheet, or as in FILE.xlsx#SHEET",
             list(fitting.iter().map(|(_, name)| name))
         ),
     }
@@ -67,7 +68,7 @@ fn check_size(input: &Input) -> Result<()> {
         let size = if part.size() > *room {
             part.size()
         } else {
-            io::copy(&mut part.take(*room + 1), &mut io::sink()).context(DAMAGED)?
+            io::copy(&mut part.take(*room + 1), &mut CellGauge(0)).context(DAMAGED)?
         };
         if size > *room {
             let (sheets, text) = (MAX_UNPACKED_BYTES >> 20, MAX_HELD_BYTES >> 20);
@@ -78,14 +79,32 @@ fn check_size(input: &Input) -> Result<()> {
     Ok(())
 }
 
+/// Discards XML, but fails on a stretch with no tag that no real cell has, as the reader would hold it whole.
+struct CellGauge(usize);
+
+impl Write for CellGauge {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0 = memchr::memrchr(b'<', bytes).map_or(self.0 + bytes.len(), |tag| bytes.len() - tag);
+        if self.0 > MAX_CELL_BYTES {
+            Err(io::Error::other("a cell is longer than the limit of 1 MiB"))
+        } else {
+            Ok(bytes.len())
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 /// Each row becomes the line of the same number.
-fn write_sheet(workbook: &mut Workbook, name: &str, most_rows: u32) -> Result<Input> {
+fn write_sheet(workbook: &mut Workbook, name: &str, options: &ReadOptions, most_rows: u32) -> Result<Input> {
     const CANNOT_SPOOL: &str = "cannot write a temporary file; check TMPDIR";
     let mut cells = workbook.worksheet_cells_reader(name).context(DAMAGED)?;
     Input::spool(|file| {
-        let (mut text, mut at) = (BufWriter::new(file), (0, 0));
+        let (mut text, mut at, mut written) = (BufWriter::new(file), (0, 0), 0);
         while let Some(cell) = cells.next_cell().context(DAMAGED)? {
-            let (value, (row, column)) = (cell_text(cell.get_value()), cell.get_position());
+            let (value, (row, column)) = (cell_text(cell.get_value(), options), cell.get_position());
             if row >= most_rows && most_rows < MAX_ROWS {
                 break;
             } else if value.is_empty() {
@@ -99,18 +118,27 @@ fn write_sheet(workbook: &mut Workbook, name: &str, most_rows: u32) -> Result<In
             let (lines, commas) = ("\n".repeat((row - at.0) as usize), ",".repeat(commas as usize));
             let value = value.replace(['\n', '\r'], " ").replace('"', "\"\"");
             write!(text, "{lines}{commas}\"{value}\"").context(CANNOT_SPOOL)?;
-            at = (row, column);
+            (at, written) = ((row, column), written + (commas.len() + value.len()) as u64);
+            if written > MAX_UNPACKED_BYTES {
+                bail!(
+                    "the text of {name} is larger than the limit of {} MiB; save it as CSV",
+                    MAX_UNPACKED_BYTES >> 20
+                );
+            }
         }
         text.flush().context(CANNOT_SPOOL)
     })
 }
 
-fn cell_text(cell: &DataRef) -> String {
+fn cell_text(cell: &DataRef, options: &ReadOptions) -> String {
     match cell {
         DataRef::Empty => String::new(),
         DataRef::Int(integer) => integer.to_string(),
         // A spreadsheet shows 15 digits; beyond them is binary noise.
-        DataRef::Float(float) if float.fract() != 0.0 => format!("{float:.14e}").parse().unwrap_or(*float).to_string(),
+        DataRef::Float(float) if float.fract() != 0.0 => {
+            let shown = format!("{float:.14e}").parse().unwrap_or(*float).to_string();
+            if options.decimal == Some(DecimalMark::Comma) { shown.replace('.', ",") } else { shown }
+        }
         DataRef::Float(float) => float.to_string(),
         DataRef::Bool(flag) => flag.to_string(),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),

@@ -122,7 +122,18 @@ impl<'a, 'b> ChargeLoader<'a, 'b> {
                 item.fault(format!("no earlier line is named {name}; {}", suggest(&name, self.earlier.keys())))
             })
         })?;
-        Ok(named.into_iter().flatten().copied().collect())
+        let (base, names): (IndexSet<usize>, _) =
+            (named.into_iter().flatten().copied().collect(), node.each("of", Node::text)?);
+        let is_tiered = |name: &&String| self.compiler.tiered.contains_key(*name);
+        let mut others = self.earlier.keys().filter(is_tiered).filter(|name| !names.contains(name));
+        match others.find(|other| {
+            names.iter().filter(is_tiered).any(|name| !self.earlier[name].is_disjoint(&self.earlier[*other]))
+        }) {
+            Some(other) => {
+                Err(node.fault(format!("the tiers named here share lines with {other}; give each tier its own line")))
+            }
+            None => Ok(base),
+        }
     }
 
     fn priced(&mut self, node: Node, line_name: impl Fn() -> Result<String>) -> Result<ChargeKind> {

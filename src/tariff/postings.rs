@@ -7,7 +7,7 @@ use super::Tariff;
 use crate::document::Node;
 use crate::error::{Context, Result, bail, error};
 use crate::tables::{ReadOptions, Records};
-use crate::units::{Day, Ratio};
+use crate::units::{Day, Period, Ratio};
 use crate::words::{fold, list, quote, suggest};
 
 /// What a tariff says may be posted under one name.
@@ -88,6 +88,15 @@ impl Postings {
         self.post(tariff, name, from, value)
     }
 
+    /// Makes a value hold for some days. After them comes what was posted for then, or else 0.
+    pub fn replace_during(&mut self, tariff: &Tariff, name: &str, days: Period, value: Ratio) -> Result<()> {
+        let index = Self::index(tariff, name)?;
+        let after = self.on(index, days.end + 1).cloned().unwrap_or_default();
+        self.0[index].retain(|day, _| !(days.start..=days.end).contains(day));
+        self.post(tariff, name, days.start, value)?;
+        self.post(tariff, name, days.end + 1, after)
+    }
+
     /// The same postings for another tariff, less those that it does not have.
     pub fn carried_over(&self, from: &Tariff, to: &Tariff) -> Result<Self> {
         let mut postings = Self::none(to);
@@ -105,6 +114,10 @@ impl Postings {
             false => self.on(index, day).map(|value| (Day::FIRST, value.clone())).into_iter().collect(),
         };
         Self(tariff.postings.iter().enumerate().map(frozen).collect())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().all(BTreeMap::is_empty)
     }
 
     pub fn on(&self, index: usize, day: Day) -> Option<&Ratio> {

@@ -12,7 +12,9 @@ pub(crate) fn canonical(text: &str) -> String {
     for (sign, fraction) in VULGAR_FRACTIONS {
         plain = plain.replace(sign, fraction);
     }
-    let Some((inches, rest)) = leading_size(&plain).filter(|_| !text.trim().starts_with('-')) else {
+    let Some((inches, rest)) =
+        leading_size(&plain).filter(|(_, rest)| !text.trim().starts_with('-') && !rest.starts_with('/'))
+    else {
         return text.trim().to_lowercase();
     };
     let mut rest = without_inch_words(rest);

@@ -103,6 +103,18 @@ fn each_assumption_of_a_scenario() {
 }
 
 #[test]
+fn a_scenarios_drought_leaves_later_postings_alone() {
+    let scratch = small_utility();
+    scratch.write("s.toml", "format = 1\ndrought = [{ stage = 3, from = 2026-01-01, until = 2026-03-31 }]");
+    scratch.run(
+        0,
+        "project --tariff t.toml --reads reads.csv --years 2027 --set drought_stage=1 --scenario s.toml --out out",
+    );
+    // 12 x (110 + 25)
+    assert_eq!(revenue(&scratch.rows("out/projection.csv"), "s", "2027"), number("1620"));
+}
+
+#[test]
 fn missing_months_are_pointed_out_and_years_can_be_averaged() {
     let scratch = small_utility();
     let earlier = scratch

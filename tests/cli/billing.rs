@@ -45,7 +45,10 @@ fn every_form_of_period_and_use() {
     assert_eq!(column(&bills, "total"), ["63.87"; 5]);
     assert_eq!(column(&bills, "period_end")[..2], ["2025-01-30", "2025-02-28"]);
     let rejects = scratch.rows("out/rejects.csv");
-    assert_eq!((column(&rejects, "row"), column(&rejects, "code")), (vec!["7", "8"], vec!["bad_use", "bad_period"]));
+    assert_eq!(
+        (column(&rejects, "row"), column(&rejects, "reason_code")),
+        (vec!["7", "8"], vec!["bad_use", "bad_period"])
+    );
 }
 
 #[test]
@@ -58,6 +61,17 @@ fn a_cell_comes_from_the_read_then_the_account_then_the_default() {
     scratch
         .write("accounts.csv", "account_id,schedule\n01,WA-6\n01,WA-7\n")
         .fails(&format!("{BILL} --accounts accounts.csv"), &["row 3", "'01'"]);
+}
+
+#[test]
+fn a_meters_multiplier_can_come_from_its_account() {
+    let scratch = Scratch::new();
+    scratch.write("reads.csv", "account_id,schedule,meter_size,month,previous_read,current_read\n1,WA-7,1,2025-01,5,6\n01,WA-7,1,2025-01,5,6\n");
+    let printed = scratch
+        .write("accounts.csv", "account_id,multiplier\n1,10\n")
+        .run(0, &format!("{BILL} --accounts accounts.csv"));
+    assert_eq!(column(&scratch.rows("out/bills.parquet"), "usage_ccf"), ["10.0000", "1.0000"]);
+    assert!(printed.contains("account '01'"), "{printed}");
 }
 
 #[test]

@@ -141,7 +141,8 @@ fn a_workbook() {
     assert_clean(&scratch, "one.xlsx");
     write_workbook(&scratch.path("two.xlsx"), &["May", "June"]);
     scratch.fails("bill --tariff riverside --out out --reads two.xlsx", &["May, June", "--sheet"]);
-    assert_clean(&scratch, "two.xlsx --sheet june");
+    assert_clean(&scratch, "two.xlsx --sheet june --decimal comma");
+    assert_clean(&scratch, "two.xlsx#May");
 }
 
 #[test]
@@ -218,9 +219,36 @@ fn what_is_ambiguous_names_the_flag_that_settles_it() {
 #[test]
 fn rows_that_are_no_reads_are_never_billed() {
     let scratch = Scratch::new();
-    let rows = "TOTAL,WA-6,1,,2025-01-02,2025-01-31,9\n1.23457E+11,WA-6,1,,2025-01-02,2025-01-31,9\n5,WA-6,1,,2025-01-02,2025-01-31,1,234\n";
+    let rows = "WA-6 Total,WA-6,1,,2025-01-02,2025-01-31,9\n1.23457E+11,WA-6,1,,2025-01-02,2025-01-31,9\n5,WA-6,1,,2025-01-02,2025-01-31,1,234\n";
     scratch.write("reads", CLEAN.to_owned() + rows).run(3, "bill --tariff riverside --out out --reads reads");
-    assert_eq!(column(&scratch.rows("out/rejects.csv"), "code"), ["totals_row", "bad_account", "malformed_row"]);
+    assert_eq!(column(&scratch.rows("out/rejects.csv"), "reason_code"), ["totals_row", "bad_account", "malformed_row"]);
+}
+
+#[test]
+fn what_would_lose_or_shift_a_row_stops_the_run() {
+    let (scratch, lines): (_, Vec<&str>) = (Scratch::new(), CLEAN.lines().collect());
+    let swapped = lines[0].replace("period_start,period_end", "period_end,period_start");
+    for (rows, words) in [
+        ([lines[1], lines[0], lines[2]].join("\n"), "line 1 looks like a row of data"),
+        ([lines[0], lines[1], &swapped, lines[2]].join("\n"), "line 3 is a header"),
+        (format!("{},note\n{},\"big\n102,WA-7,true,5/8\"\n", lines[0], lines[1]), "line 2: a quote"),
+    ] {
+        scratch.write("reads", rows).fails("bill --tariff riverside --out out --reads reads", &[words]);
+    }
+    assert_clean(scratch.write("paged", [lines[0], lines[1], lines[0], lines[2]].join("\n")), "paged");
+    scratch.fails(
+        "bill --tariff riverside --out out --reads paged --column outside_city=Outsde --default outside_city=no",
+        &["'Outsde'"],
+    );
+}
+
+#[test]
+fn a_partitioned_folder_gives_the_columns_in_its_names() {
+    let (scratch, header) = (Scratch::new(), "account_id,period_start,period_end,usage_ccf,outside_city\n");
+    scratch
+        .write("in/schedule=WA-6/meter_size=1%201%2F2/0.csv", format!("{header}101,2025-01-02,2025-01-31,1234.5,no"));
+    scratch.write("in/schedule=WA-7/meter_size=5%2F8/0.csv", format!("{header}102,2025-02-03,2025-03-04,10,yes"));
+    assert_clean(&scratch, "in");
 }
 
 #[test]

@@ -102,12 +102,22 @@ fn rebill_cancel_and_release() {
 #[test]
 fn a_held_read_that_was_since_corrected_is_not_released() {
     let scratch = Scratch::new();
-    for (ccf, status) in [(50_000, 3), (50, 0)] {
+    let post = |ccf, status| {
         night(&scratch, &[("a", "01-01", "01-30", ccf)]);
         scratch.run(status, &format!("{POST} --hold high_use"));
+    };
+    // Corrected by a new read, by the read already billed, and by cancelling.
+    for settle in [&(|| post(50, 0)) as &dyn Fn(), &|| post(50, 0), &|| {
+        drop(scratch.run(0, "ledger cancel --ledger l --account a --all"))
+    }] {
+        post(50_000, 3);
+        settle();
+        scratch.fails("ledger release --ledger l --all", &["no read that is still held"]);
     }
-    scratch.run(0, "ledger rebill --ledger l --all --set drought_stage=1");
-    scratch.fails("ledger release --ledger l --all", &["no read that is still held"]);
+    post(50, 0);
+    assert_eq!(net(&scratch), number("0.00"));
+    scratch.run(0, &format!("{POST} --reinstate"));
+    assert_eq!(net(&scratch), number("134.67"));
 }
 
 #[test]

@@ -26,7 +26,7 @@ fn a_file_bills_directly_and_after_import() {
         // 1.1 x (5 + 3 x 1 + 2 x 2 + 3 x 4 + 4 x 8).
         assert_eq!(column(&bills, "total"), ["59.57", "17.01", "61.60"]);
         assert_eq!(column(&bills, "usage_ccf")[1], "1.3369");
-        assert_eq!(column(&rejects, "code"), ["no_rate", "refused_by_tariff"]);
+        assert_eq!(column(&rejects, "reason_code"), ["no_rate", "refused_by_tariff"]);
         assert!(rejects[1]["reason"].contains("line 32: flat_rate is used but never defined"), "{rejects:?}");
     }
 }

@@ -122,6 +122,7 @@ fn a_study_that_does_not_add_up_names_the_line() {
         (("meters = 20, fire", "meters = 19, fire"), ["line 74", "99%"]),
         (("customer = \"bills\"", "customer = 0"), ["line 65", "no units"]),
         (("\"billing\",         \"customer\"", "1, \"customer\""), ["line 72", "but the requirement is"]),
+        (("reserve_target", "reserves_target"), ["line 17", "did you mean reserve_target?"]),
         (("inflation = 3.5", "inflation = \"treatment\""), ["line", "loop"]),
         (("unit_meters * ratio", "unit_meters * ration"), ["line 97", "did you mean ratio?"]),
         (

@@ -11,11 +11,13 @@ macro_rules! thresholds {
         pub(crate) struct Settings {
             $($name: i64,)*
             holds: Vec<Kind>,
+            /// Whether a read that was cancelled is billed when it comes again.
+            pub reinstates: bool,
         }
 
         impl Default for Settings {
             fn default() -> Self {
-                Self { $($name: $default * Volume::SCALE,)* holds: Vec::new() }
+                Self { $($name: $default * Volume::SCALE,)* holds: Vec::new(), reinstates: false }
             }
         }
 
