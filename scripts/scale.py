@@ -98,10 +98,13 @@ class Bench:
     def memory(self) -> None:
         reads = race_reads()
         one_group = made("one-group.parquet", lambda path: pq.write_table(pq.read_table(reads), path, ROWS))
+        large_pages = made("large-pages.parquet", lambda path: duckdb.sql(
+            f"COPY (FROM '{reads}') TO '{path}' (ROW_GROUP_SIZE {2 * ROWS})"))
         self.against_first(
             Case("12 million reads", priced("bill", reads)),
             Case("120 million reads", priced("bill", race_reads(rows=10 * ROWS))),
-            Case("one row group", priced("bill", one_group)),
+            Case("one row group, by pyarrow", priced("bill", one_group)),
+            Case("one row group, by DuckDB", priced("bill", large_pages)),
             Case("every read rejected", priced("bill", reads, "--rates-on", "2000-01-01"), status=3),
         )
 

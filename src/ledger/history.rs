@@ -75,6 +75,8 @@ impl History {
             .filter(is_recent)
             .flat_map(|run| chunks_of(run).unwrap_or_else(|error| vec![Err(error)]));
 
+        // Most rows matter to any meter, and need no look at their own.
+        let latest_since = window.since.iter().copied().max().unwrap_or(Day::LAST);
         let work = |(): &mut (), (run, stored, chunk): (&Run, Arc<Stored>, Chunk)| {
             let batch = chunk.decode()?;
             let (accounts, meter_ids) = (stored.text(&batch, "account_id")?, stored.text(&batch, "meter_id")?);
@@ -94,7 +96,7 @@ impl History {
             {
                 let (start, end) = (Day(starts[index] as i32), Day(ends[index] as i32));
                 match found[index] {
-                    Some(meter) if end >= window.since[meter as usize] => {
+                    Some(meter) if end >= latest_since || end >= window.since[meter as usize] => {
                         let (bill, link) = (BillId { run: run.number, row: row as u32 }, meter);
                         own.push(Past {
                             ccf: ccf[index],

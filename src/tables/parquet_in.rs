@@ -105,6 +105,13 @@ struct Span {
     groups: Vec<usize>,
     first_row: u64,
     rows: usize,
+    batch_rows: usize,
+}
+
+/// A very large column may come in pages of 100 MB, which are held whole. Smaller batches leave room for them.
+fn batch_rows(group: &RowGroupMetaData) -> usize {
+    let is_very_large = group.columns().iter().any(|column| column.uncompressed_size() > 64 << 20);
+    if is_very_large { CHUNK_ROWS / 4 } else { CHUNK_ROWS }
 }
 
 impl Source {
@@ -116,7 +123,7 @@ impl Source {
         Box::new(self.spans(is_needed).into_iter().flat_map(move |span| -> Chunks {
             let (source, wanted) = (self.clone(), Arc::clone(&wanted));
             let mut rows = Rows { source, wanted, reader: None, done: 0, span };
-            if rows.span.rows <= CHUNK_ROWS {
+            if rows.span.rows <= rows.span.batch_rows {
                 return Box::new(std::iter::once(Ok(Chunk::new(weight(rows.span.rows), move || rows.next()))));
             }
             Box::new(std::iter::from_fn(move || {
@@ -140,7 +147,7 @@ impl Source {
                     span.groups.push(index);
                     span.rows += rows;
                 }
-                _ => spans.push(Span { groups: vec![index], first_row, rows }),
+                _ => spans.push(Span { groups: vec![index], first_row, rows, batch_rows: batch_rows(group) }),
             }
             first_row = first_row.saturating_add(rows as u64);
         }
@@ -162,12 +169,12 @@ impl Rows {
             ParquetRecordBatchReaderBuilder::new_with_metadata(self.source.input.file()?, self.source.metadata.clone());
         let columns = ProjectionMask::roots(builder.parquet_schema(), self.wanted.iter().copied());
         let builder = builder.with_projection(columns).with_row_groups(self.span.groups.clone());
-        guarded(|| builder.with_batch_size(CHUNK_ROWS).build())
+        guarded(|| builder.with_batch_size(self.span.batch_rows).build())
     }
 
     fn next(&mut self) -> Result<Batch> {
         let mut reader = self.reader.take().map_or_else(|| self.open(), Ok)?;
-        let expected = (self.span.rows - self.done).min(CHUNK_ROWS);
+        let expected = (self.span.rows - self.done).min(self.span.batch_rows);
         let batch = guarded(|| reader.next().transpose())?.filter(|batch| batch.num_rows() == expected);
         let batch = batch.ok_or_else(|| error!("{DAMAGED}: a row group does not hold the rows that it declares"))?;
         let first_row = self.span.first_row + self.done as u64;

@@ -1,6 +1,6 @@
 //! Encodes one column of one row group as a dictionary page and a data page.
 //!
-//! The `parquet` crate's column writers work value by value, and took most of a run. Ours are flat columns that are
+//! The `parquet` crate's column writers work value by value, and take most of a run. Ours are flat columns that are
 //! already in memory whole, often constant or already coded, so each can be encoded in a pass or two. The crate still
 //! writes the page headers and the footer.
 
