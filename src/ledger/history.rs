@@ -8,14 +8,15 @@ use std::sync::Arc;
 use super::entries::BillId;
 use super::standing::{Reversed, Stored};
 use super::{Ledger, Run};
-use crate::error::Result;
+use crate::error::{Context, Result};
 use crate::reads::Meters;
 use crate::run::Workers;
-use crate::tables::{Chunk, columns, parse_day};
+use crate::tables::{CHUNK_ROWS, Chunk, columns, parse_day};
 use crate::units::{Day, Period, Volume};
 
 const COLUMNS: [&str; 7] =
     ["account_id", "meter_id", "period_start", "period_end", "usage_ccf", "fingerprint", "estimated"];
+/// A link is a batch's number times [`CHUNK_ROWS`], plus a position in it.
 const NONE: u32 = u32::MAX;
 
 /// A bill that stands, or a read that was cancelled.
@@ -40,7 +41,8 @@ impl Past {
 
 #[derive(Default)]
 pub(super) struct History {
-    entries: Vec<Past>,
+    /// Left in the vectors that the workers filled, as copying them into one would take a serial pass.
+    batches: Vec<Vec<Past>>,
     /// By meter, its latest entry.
     latest: Vec<u32>,
     /// Meters that are not among the night's but were billed lately, and the last period of each.
@@ -115,21 +117,22 @@ impl History {
                     _ => {}
                 }
             }
+            own.shrink_to_fit();
             Ok((own, others, accounts, meter_ids))
         };
         let mut history = Self { latest: vec![NONE; meters.len()], ..Self::default() };
-        // Room that is never written to costs nothing, and growing would hold two copies.
-        let _ = history
-            .entries
-            .try_reserve(ledger.runs.iter().filter(is_recent).map(|run| run.record.billed as usize).sum());
         workers.in_order(
             jobs,
             || (),
             work,
-            |(own, others, accounts, meter_ids)| {
-                for past in own {
-                    let link = std::mem::replace(&mut history.latest[past.link as usize], history.entries.len() as u32);
-                    history.entries.push(Past { link, ..past });
+            |(mut own, others, accounts, meter_ids): (Vec<Past>, Vec<(usize, Period)>, _, _)| {
+                if !own.is_empty() {
+                    let end = u32::try_from((history.batches.len() + 1) * CHUNK_ROWS)
+                        .context("there are too many runs to search; lower history_days")?;
+                    for (past, link) in own.iter_mut().zip(end - CHUNK_ROWS as u32..) {
+                        past.link = std::mem::replace(&mut history.latest[past.link as usize], link);
+                    }
+                    history.batches.push(own);
                 }
                 let ((known, periods), mut likely) = (&mut history.others, 0);
                 for (index, period) in others {
@@ -145,7 +148,7 @@ impl History {
 
     /// A meter's entries, the latest posted first.
     pub fn of(&self, meter: usize) -> impl Iterator<Item = &Past> {
-        let entry = |index: u32| self.entries.get(index as usize);
+        let entry = |index: u32| self.batches.get(index as usize / CHUNK_ROWS)?.get(index as usize % CHUNK_ROWS);
         std::iter::successors(self.latest.get(meter).copied().and_then(entry), move |past| entry(past.link))
     }
 }
