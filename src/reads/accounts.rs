@@ -21,6 +21,7 @@ pub(crate) struct Accounts {
     by_account: Option<(Meters, Vec<Option<u32>>)>,
     coded: HashMap<String, (Vec<u32>, IndexSet<String>)>,
     numbers: HashMap<String, Vec<i64>>,
+    pub(super) headers: Vec<String>,
     /// An account that has reads but no row, once one has been met.
     pub unlisted: OnceLock<String>,
 }
@@ -32,9 +33,11 @@ impl Accounts {
             by_account: None,
             coded: HashMap::new(),
             numbers: HashMap::new(),
+            headers: Vec::new(),
             unlisted: OnceLock::new(),
         };
         for table in Table::open_all(&[path.to_owned()], options, &mapping.expected_headers(tariff))? {
+            accounts.headers.extend_from_slice(&table.headers);
             let binding = Binding::new(table, tariff, mapping)?;
             if binding.field("account_id").column.is_none() {
                 return Err(binding.missing("account_id", &["account_id"]));

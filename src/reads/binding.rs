@@ -1,6 +1,6 @@
 //! Which column of a file holds each of our names, and what to make of its cells.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, DictionaryArray, StringArray, UInt32Array};
@@ -67,6 +67,15 @@ fn names(tariff: &Tariff) -> impl Iterator<Item = &str> {
         .chain(tariff.attributes.iter().map(|attribute| attribute.name.as_str()))
 }
 
+pub(super) fn no_such_header(table: &Table, name: &str, header: &str) -> Error {
+    error!(
+        "{} has no column {}, which --column gives for {name}; its headers are {}",
+        table.name,
+        quote(header),
+        list(&table.headers)
+    )
+}
+
 impl Mapping {
     /// Refuses a name that is neither ours nor an attribute of one of `tariffs`.
     pub fn check(&self, tariffs: &[&Tariff]) -> Result<()> {
@@ -85,6 +94,13 @@ impl Mapping {
             ),
             None => Ok(()),
         }
+    }
+
+    /// A file may use our name where others have the mapped header, but a header that none has is a slip.
+    pub(super) fn check_headers(&self, first: &Table, folded_headers: &HashSet<String>) -> Result<()> {
+        let in_force = self.columns.iter().filter(|(name, header)| last(&self.columns, name) == Some(header));
+        let stray = in_force.into_iter().find(|(_, header)| !folded_headers.contains(&fold(header)));
+        stray.map_or(Ok(()), |(name, header)| Err(no_such_header(first, name, header)))
     }
 
     pub fn expected_headers(&self, tariff: &Tariff) -> Vec<String> {

@@ -6,17 +6,17 @@ use std::sync::Arc;
 use arrow_array::StringArray;
 
 use super::attributes::Cells;
-use super::binding::{Binding, Mapping};
+use super::binding::{Binding, Mapping, no_such_header};
 use super::periods::{self, PeriodForm};
 use super::usage::{self, UseForm};
 use super::{Accounts, Faults, Reads};
-use crate::error::{Context, Error, Result, bail};
+use crate::error::{Context, Error, Result};
 use crate::rejection::{Reason, Rejection};
 use crate::tables::columns;
 use crate::tables::{Batch, ReadOptions, Table, expand_folders, parse_flag};
 use crate::tariff::Tariff;
 use crate::units::Period;
-use crate::words::{list, quote};
+use crate::words::{fold, quote};
 
 /// The files of reads of one run, each with its columns found.
 pub(crate) struct ReadSource {
@@ -40,10 +40,18 @@ impl ReadSource {
         let options = ReadOptions { sheet, is_sheet_optional: true, ..mapping.options.clone() };
         let accounts = accounts.map(|path| Accounts::read(path, tariff, mapping, &options)).transpose()?.map(Arc::new);
         // A ledger's reads are already in our terms, whatever mapping they came in by.
+        let is_kept = |table: &Table| table.headers.iter().any(|header| header == "bill_digest");
         let kept = Mapping { columns: Vec::new(), values: Vec::new(), ..mapping.clone() };
+        if let Some(first) = tables.iter().find(|table| !is_kept(table)) {
+            let headers = tables
+                .iter()
+                .flat_map(|table| &table.headers)
+                .chain(accounts.iter().flat_map(|accounts| &accounts.headers));
+            mapping.check_headers(first, &headers.map(|header| fold(header)).collect())?;
+        }
         let decoder = |table: Arc<Table>| {
-            let is_kept = table.headers.iter().any(|header| header == "bill_digest");
-            Decoder::new(tariff, table, accounts.clone(), if is_kept { &kept } else { mapping })
+            let mapping = if is_kept(&table) { &kept } else { mapping };
+            Decoder::new(tariff, table, accounts.clone(), mapping)
         };
         let decoders = tables.into_iter().map(decoder);
         Ok(Self { decoders: decoders.collect::<Result<_>>()?, accounts, passed_over: Vec::new() })
@@ -68,12 +76,7 @@ impl Decoder {
         let in_accounts = |name: &str| accounts.as_ref().is_some_and(|accounts| accounts.has(name));
         let is_stray = |(name, _): &(&str, &str)| !in_accounts(name);
         if let Some((name, header)) = binding.unmatched().filter(is_stray).min() {
-            let headers = list(&binding.table.headers);
-            bail!(
-                "{} has no column {}, which --column gives for {name}; its headers are {headers}",
-                binding.table.name,
-                quote(header)
-            );
+            return Err(no_such_header(&binding.table, name, header));
         }
         for attribute in &tariff.attributes {
             if let Some(default) = &binding.field(&attribute.name).default {
