@@ -81,10 +81,11 @@ impl<'a> Checker<'a> {
         found.extend(self.unlikely_use(read, timeline));
         let (zeros, estimates) = timeline.runs_ending_with(read);
         found.extend(
-            (zeros >= settings.zero_run()).then(|| (Kind::ZeroRun, format!("{zeros} periods in a row have no use"))),
+            (zeros >= settings.zero_run().max(1))
+                .then(|| (Kind::ZeroRun, format!("{zeros} periods in a row have no use"))),
         );
         found.extend(
-            (estimates >= settings.estimated_run())
+            (estimates >= settings.estimated_run().max(1))
                 .then(|| (Kind::EstimatedRun, format!("{estimates} reads in a row are estimated"))),
         );
         let frequency = self.job.rates.tariff.schedules[read.schedule as usize].cycle.frequency;

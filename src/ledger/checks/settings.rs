@@ -44,9 +44,27 @@ thresholds! {
     history_days = 400,
 }
 
-fn whole(threshold: i64) -> i32 {
-    (threshold / Volume::SCALE).min(100_000) as i32
+/// The thresholds that count periods or days.
+macro_rules! whole_numbers {
+    ($($name:ident),*) => {
+        impl Settings {$(
+            pub fn $name(&self) -> i32 {
+                (self.$name / Volume::SCALE).min(100_000) as i32
+            }
+        )*}
+    };
 }
+
+whole_numbers!(
+    zero_run,
+    estimated_run,
+    gap_days,
+    length_margin_days,
+    missing_grace_days,
+    active_days,
+    stale_grace_days,
+    history_days
+);
 
 impl Settings {
     /// From names and values, of which the last for a name counts, and the kinds to hold.
@@ -92,37 +110,5 @@ impl Settings {
 
     pub fn high_without_history(&self) -> i64 {
         self.high_without_history_ccf
-    }
-
-    pub fn zero_run(&self) -> usize {
-        whole(self.zero_run).max(1) as usize
-    }
-
-    pub fn estimated_run(&self) -> usize {
-        whole(self.estimated_run).max(1) as usize
-    }
-
-    pub fn gap_days(&self) -> i32 {
-        whole(self.gap_days)
-    }
-
-    pub fn length_margin_days(&self) -> i32 {
-        whole(self.length_margin_days)
-    }
-
-    pub fn missing_grace_days(&self) -> i32 {
-        whole(self.missing_grace_days)
-    }
-
-    pub fn active_days(&self) -> i32 {
-        whole(self.active_days)
-    }
-
-    pub fn stale_grace_days(&self) -> i32 {
-        whole(self.stale_grace_days)
-    }
-
-    pub fn history_days(&self) -> i32 {
-        whole(self.history_days)
     }
 }

@@ -45,9 +45,9 @@ impl Timeline {
     }
 
     /// How many periods in a row, up to this read, have no use, and how many are estimated.
-    pub fn runs_ending_with(&self, read: &Candidate) -> (usize, usize) {
+    pub fn runs_ending_with(&self, read: &Candidate) -> (i32, i32) {
         let run = |holds: bool, held: fn(&&Use) -> bool| {
-            if holds { 1 + self.earlier(read).iter().rev().take_while(held).count() } else { 0 }
+            if holds { 1 + self.earlier(read).iter().rev().take_while(held).count() as i32 } else { 0 }
         };
         (run(read.ccf == 0, |entry| entry.ccf == 0), run(read.is_estimated, |entry| entry.is_estimated))
     }
