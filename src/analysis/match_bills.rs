@@ -117,9 +117,7 @@ impl Matcher {
                 likely = meter + 1;
                 *self.cents.entry((meter as u32, day)).or_default()[index].get_or_insert(0) += i128::from(cents[row]);
             }
-            if let Some((row, cells)) = batch.overruns.first() {
-                bail!("{}, row {}: {} is past the last header", side.table.name, batch.rows[*row], quote(cells));
-            }
+            side.table.refuse_overruns(&batch)?;
         }
         Ok(())
     }

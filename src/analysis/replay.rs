@@ -20,14 +20,13 @@ const FACTOR_PLACES: u32 = 12;
 const FACTOR_SCALE: i128 = 10_i128.pow(FACTOR_PLACES);
 
 /// One base year replayed as one case.
-struct Run<'a> {
+struct Run {
     case: usize,
     base_year: i32,
     rates: Rates,
     demand: Vec<i128>,
     /// Each drought's days in the base year's calendar, and for each schedule the cutback of each of the tariff's lines.
     droughts: Vec<(Period, Vec<Vec<i128>>)>,
-    job: &'a Job,
 }
 
 pub(super) fn replay(
@@ -96,8 +95,8 @@ pub(super) fn replay(
     Ok(years)
 }
 
-impl<'a> Run<'a> {
-    fn new(job: &'a Job, base_year: i32, index: usize, case: &Case) -> Result<Self> {
+impl Run {
+    fn new(job: &Job, base_year: i32, index: usize, case: &Case) -> Result<Self> {
         let (tariff, ahead) = (&job.rates.tariff, case.year - base_year);
         let parts = |factor: &Ratio| factor.to_scaled(FACTOR_PLACES).unwrap_or(i128::MAX).min(1_000 * FACTOR_SCALE);
         let drought = |drought: &super::scenario::Drought| {
@@ -113,7 +112,6 @@ impl<'a> Run<'a> {
             rates: case.scenario.rates(&job.rates, case.year, ahead)?,
             demand: case.demand.iter().map(parts).collect(),
             droughts: case.scenario.droughts.iter().map(drought).collect(),
-            job,
         })
     }
 
@@ -144,7 +142,6 @@ impl<'a> Run<'a> {
         let (period, schedule) = (reads.periods[row], reads.profile(row).schedule);
         let in_drought = |(days, cutbacks): &(Period, Vec<Vec<i128>>)| {
             let tiers = self
-                .job
                 .rates
                 .tariff
                 .tier_lines()

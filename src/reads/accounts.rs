@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 
 use super::binding::{Binding, Mapping};
 use super::{Meters, Reads};
-use crate::error::{Result, bail};
+use crate::error::Result;
 use crate::tables::columns::{self, ABSENT, Coded};
 use crate::tables::{Batch, ReadOptions, Table, parse_flag};
 use crate::tariff::Tariff;
@@ -52,13 +52,7 @@ impl Accounts {
 
     fn add(&mut self, tariff: &Tariff, binding: &Binding, batch: &Batch) -> Result<()> {
         let place = |row: usize| format!("{}, row {}", binding.table.name, batch.rows[row]);
-        if let Some((row, cells)) = batch.overruns.first() {
-            bail!(
-                "{}: {} is past the last header; put quotes around a cell that holds the delimiter",
-                place(*row),
-                quote(cells)
-            );
-        }
+        binding.table.refuse_overruns(batch)?;
         let (ids, meters) = (binding.text("account_id", batch)?, binding.text("meter_id", batch)?);
         let id = |row| [&ids, &meters].map(|cells| cells.as_ref().map_or("", |cells| columns::at(cells, row)));
         let mut slots = Vec::with_capacity(batch.len());

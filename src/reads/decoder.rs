@@ -121,9 +121,7 @@ impl Decoder {
 
     pub fn decode(&self, batch: &Batch) -> Result<Reads> {
         let mut faults = Faults(vec![None; batch.len()]);
-        for (row, cells) in &batch.overruns {
-            let words =
-                format!("{} is past the last header; put quotes around a cell that holds the delimiter", quote(cells));
+        for (row, words) in &batch.overruns {
             faults.add(*row, || Reason::MalformedRow.because(words));
         }
         let accounts =

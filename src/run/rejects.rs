@@ -13,7 +13,7 @@ use super::Slice;
 use crate::error::{Context, Result};
 use crate::reads::ReadSource;
 use crate::rejection::{Reason, Rejection};
-use crate::tables::{Sheet, push_csv_text, row};
+use crate::tables::{Sheet, end_csv_row, push_csv_text, row};
 
 const OWN_COLUMNS: [&str; 5] = ["file", "row", "account_id", "reason", "reason_code"];
 
@@ -101,8 +101,7 @@ impl RejectLayout {
                     push_csv_text(&mut csv, &given);
                     csv.push(b',');
                 }
-                csv.pop();
-                csv.push(b'\n');
+                end_csv_row(&mut csv);
             }
             spool.write_all(&csv).context("cannot write a temporary file; check TMPDIR")?;
         }

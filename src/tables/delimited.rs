@@ -12,6 +12,7 @@ use super::input::{CANNOT_READ, Input};
 use super::scanner::{Scanner, count_lines, last_row_end};
 use super::{Batch, CHUNK_ROWS, Chunk, Chunks, header, is_totals_label};
 use crate::error::{Context, Result, bail, error};
+use crate::words::quote;
 
 const CHUNK_BYTES: usize = 4 << 20;
 const MAX_CELLS_IN_CHUNK: usize = 4 << 20;
@@ -194,7 +195,9 @@ fn split(bytes: &[u8], shape: &Shape, first_line: u64, most_rows: usize) -> Resu
             return Err(row_too_long(line));
         }
         if !overrun.trim().is_empty() {
-            batch.overruns.push((batch.rows.len(), overrun.trim().to_owned()));
+            let cells = quote(overrun.trim());
+            let words = format!("{cells} is past the last header; put quotes around a cell that holds the delimiter");
+            batch.overruns.push((batch.rows.len(), words));
         } else if !columns[0].last().first().is_some_and(u8::is_ascii_digit) {
             let kind = kind_of_row(&columns, shape);
             if kind == RowKind::OtherHeader {

@@ -26,7 +26,7 @@ pub(crate) use numbers::{DecimalMark, parse_flag};
 pub(crate) use parquet_in::{RowGroup, is_decoding_parquet};
 pub(crate) use parquet_out::{Column, ColumnType, EncodedRows, Layout, ParquetWriter};
 pub(crate) use records::{Record, Records};
-pub(crate) use sheet::{Cell, Sheet, push_csv_text, row, write_workbook};
+pub(crate) use sheet::{Cell, Sheet, end_csv_row, push_csv_text, row, write_workbook};
 
 use crate::error::{Context, Result, bail};
 use crate::words::fold;
@@ -72,7 +72,7 @@ pub(crate) struct Batch {
     pub columns: Vec<ArrayRef>,
     /// As a person counts them: a text file's line, a sheet's row, or a Parquet row from 1.
     pub rows: Vec<u64>,
-    /// Positions of rows that run on past the last header, with the cells that they have there.
+    /// Positions of rows that run on past the last header, each with the fault in words.
     pub overruns: Vec<(usize, String)>,
     /// The row numbers of totals, which are left out of `columns`.
     pub totals_rows: Vec<u64>,
@@ -108,7 +108,7 @@ impl Batch {
         if mask.false_count() > 0 {
             let filtered = self.columns.iter().map(|column| arrow_select::filter::filter(column, &mask));
             self.columns = filtered.collect::<Result<_, _>>().context("cannot select rows")?;
-            self.rows.retain(|&row| is_wanted(row));
+            self.rows = mask.values().set_indices().map(|index| self.rows[index]).collect();
         }
         Ok(self)
     }
@@ -234,6 +234,14 @@ impl Table {
                 bail!("{}: columns {} and {} are both headed {header}; rename one", self.name, first + 1, second + 1)
             }
             (first, _) => Ok(first),
+        }
+    }
+
+    /// For tables in which one such row is an error, and not a reject.
+    pub fn refuse_overruns(&self, batch: &Batch) -> Result<()> {
+        match batch.overruns.first() {
+            Some((index, words)) => bail!("{}, row {}: {words}", self.name, batch.rows[*index]),
+            None => Ok(()),
         }
     }
 

@@ -14,7 +14,7 @@ use parquet::schema::types::{SchemaDescriptor, Type};
 
 use super::columns::{self, ABSENT, Coded};
 use super::parquet_pages::{self, EncodedColumn};
-use super::push_csv_text;
+use super::{end_csv_row, push_csv_text};
 use crate::error::{Context, Result};
 use crate::units::{Day, scaled_text};
 
@@ -161,8 +161,7 @@ impl Layout {
                 }
                 csv.push(b',');
             }
-            csv.pop();
-            csv.push(b'\n');
+            end_csv_row(&mut csv);
         }
         csv
     }

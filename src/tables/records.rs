@@ -66,14 +66,7 @@ impl File {
         let mut batches = Vec::new();
         for batch in table.batches() {
             let batch = batch?;
-            if let Some((index, cells)) = batch.overruns.first() {
-                let row = batch.rows[*index];
-                bail!(
-                    "{}, row {row}: {} is past the last header; put quotes around a cell that holds the delimiter",
-                    table.name,
-                    quote(cells)
-                );
-            }
+            table.refuse_overruns(&batch)?;
             batches.push((batch.columns.iter().map(columns::text).collect::<Result<_>>()?, batch.rows));
         }
         let positions = |names: &[&str]| names.iter().filter_map(|name| table.find(name).ok()?).collect();

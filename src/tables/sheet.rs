@@ -135,8 +135,7 @@ impl Sheet {
                 }
                 csv.push(b',');
             }
-            csv.pop();
-            csv.push(b'\n');
+            end_csv_row(&mut csv);
         }
         csv
     }
@@ -177,6 +176,12 @@ pub(crate) fn push_csv_text(csv: &mut Vec<u8>, text: &str) {
     } else {
         csv.extend_from_slice(text.as_bytes());
     }
+}
+
+/// Ends a row of which every cell, the last too, has been followed by a comma.
+pub(crate) fn end_csv_row(csv: &mut Vec<u8>) {
+    csv.pop();
+    csv.push(b'\n');
 }
 
 /// A table with more rows than a sheet holds goes on in further sheets.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::ledger::night::Candidate;
 use crate::tables::columns::ABSENT;
-use crate::tables::{Sheet, push_csv_text, row};
+use crate::tables::{Sheet, end_csv_row, push_csv_text, row};
 use crate::units::Volume;
 
 const HEADER: &str = "kind,account_id,meter_id,period_start,period_end,usage_ccf,file,row,held,detail\n";
@@ -107,8 +107,7 @@ impl Findings {
             push_csv_text(&mut found.csv, cell);
             found.csv.push(b',');
         }
-        found.csv.pop();
-        found.csv.push(b'\n');
+        end_csv_row(&mut found.csv);
     }
 
     pub fn count(&self) -> u64 {
