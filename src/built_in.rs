@@ -24,19 +24,28 @@ macro_rules! built_in {
     };
 }
 
-pub(crate) static BUILT_IN: [BuiltIn; 5] =
-    built_in!["riverside", "livermore", "industry", "san-bernardino", "san-bernardino-sewer"];
+pub(crate) static BUILT_IN: [BuiltIn; 5] = built_in![
+    "riverside",
+    "livermore",
+    "industry",
+    "san-bernardino",
+    "san-bernardino-sewer"
+];
 
 impl BuiltIn {
     pub fn named(name: &str) -> Result<&'static Self> {
-        BUILT_IN.iter().find(|built_in| fold(built_in.name) == fold(name)).ok_or_else(|| {
-            let advice = suggest(name, BUILT_IN.iter().map(|built_in| built_in.name));
-            error!("{} is neither built in nor a file; {advice}", quote(name))
-        })
+        BUILT_IN
+            .iter()
+            .find(|built_in| fold(built_in.name) == fold(name))
+            .ok_or_else(|| {
+                let advice = suggest(name, BUILT_IN.iter().map(|built_in| built_in.name));
+                error!("{} is neither built in nor a file; {advice}", quote(name))
+            })
     }
 
     /// Whether a command-line argument is a name rather than a path. A built-in name wins over a file of that name.
     pub fn is_meant_by(argument: &str) -> bool {
-        !argument.contains(['.', '/', '\\']) && (Self::named(argument).is_ok() || !Path::new(argument).is_file())
+        !argument.contains(['.', '/', '\\'])
+            && (Self::named(argument).is_ok() || !Path::new(argument).is_file())
     }
 }

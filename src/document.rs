@@ -9,7 +9,7 @@ use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::error::{Context, Error, Result, bail, error};
+use crate::error::{Context, Error, Place, Result, bail, error};
 use crate::tables::decode_text;
 use crate::units::{Day, Ratio};
 use crate::words::{quote, suggest};
@@ -19,12 +19,19 @@ const MAX_FILE_BYTES: u64 = 8 << 20;
 /// A settings file's text, in whichever encoding an editor saved it.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
-    let read = std::fs::File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
+    let read = std::fs::File::open(path)
+        .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
     read.context(format_args!("cannot read {}", path.display()))?;
     if bytes.len() as u64 > MAX_FILE_BYTES {
-        bail!("{} is larger than the limit of {} MiB for this kind of file", path.display(), MAX_FILE_BYTES >> 20);
+        bail!(
+            "{} is larger than the limit of {} MiB for this kind of file",
+            path.display(),
+            MAX_FILE_BYTES >> 20
+        );
     }
-    Ok(decode_text(&bytes).replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(decode_text(&bytes)
+        .replace("\r\n", "\n")
+        .replace('\r', "\n"))
 }
 
 pub(crate) struct Document<'a> {
@@ -37,20 +44,36 @@ impl<'a> Document<'a> {
     pub fn parse(name: &'a str, text: &'a str) -> Result<Self> {
         let line_ends: Vec<usize> = memchr::memchr_iter(b'\n', text.as_bytes()).collect();
         let table = DeTable::parse(text).map_err(|fault| {
-            let line = line_ends.partition_point(|&end| end < fault.span().map_or(0, |span| span.start));
+            let line =
+                line_ends.partition_point(|&end| end < fault.span().map_or(0, |span| span.start));
             let found = quote(text.lines().nth(line).unwrap_or_default().trim());
-            error!("{name}, line {}: {} in {found}", line + 1, fault.message().trim())
+            error!(
+                "{name}, line {}: {} in {found}",
+                line + 1,
+                fault.message().trim()
+            )
         })?;
-        Ok(Self { name, line_ends, root: Spanned::new(0..0, DeValue::Table(table.into_inner())) })
+        Ok(Self {
+            name,
+            line_ends,
+            root: Spanned::new(0..0, DeValue::Table(table.into_inner())),
+        })
     }
 
     /// The top of a file whose `format` is 1, holding no keys but `known`.
     pub fn root(&'a self, known: &[&[&str]]) -> Result<Node<'a>> {
-        let root = Node { document: self, value: &self.root };
-        let format = root.get("format").ok_or_else(|| root.fault("the file must begin with format = 1"))?;
+        let root = Node {
+            document: self,
+            value: &self.root,
+        };
+        let format = root
+            .get("format")
+            .ok_or_else(|| root.fault("the file must begin with format = 1"))?;
         match format.integer::<i64>(1..=i64::MAX)? {
             1 => root.only(&[&[&["format"][..]], known].concat()),
-            newer => Err(format.fault(format!("format {newer} is newer than this curbstop reads; upgrade curbstop"))),
+            newer => Err(format.fault(format!(
+                "format {newer} is newer than this curbstop reads; upgrade curbstop"
+            ))),
         }
     }
 }
@@ -64,15 +87,18 @@ pub(crate) struct Node<'a> {
 
 impl<'a> Node<'a> {
     pub fn line(self) -> usize {
-        self.document.line_ends.partition_point(|&end| end < self.value.span().start) + 1
+        self.document
+            .line_ends
+            .partition_point(|&end| end < self.value.span().start)
+            + 1
     }
 
-    pub fn place(self) -> String {
-        format!("{}, line {}", self.document.name, self.line())
+    pub fn place(self) -> Place {
+        Place::in_file(self.document.name).at_line(self.line() as u64)
     }
 
     pub fn fault(self, cause: impl Display) -> Error {
-        error!("{}: {cause}", self.place())
+        error!("{cause}").at(&self.place())
     }
 
     fn expected(self, what: &str) -> Error {
@@ -101,15 +127,30 @@ impl<'a> Node<'a> {
     }
 
     pub fn entries(self) -> Result<Vec<(&'a str, Self)>> {
-        let table = self.value.get_ref().as_table().ok_or_else(|| self.expected("a table of keys"))?;
-        Ok(table.iter().map(|(key, value)| (key.get_ref().as_ref(), self.child(value))).collect())
+        let table = self
+            .value
+            .get_ref()
+            .as_table()
+            .ok_or_else(|| self.expected("a table of keys"))?;
+        Ok(table
+            .iter()
+            .map(|(key, value)| (key.get_ref().as_ref(), self.child(value)))
+            .collect())
     }
 
     /// Refuses a key that is not `known`: a misspelt one would otherwise change a bill silently.
     pub fn only(self, known: &[&[&str]]) -> Result<Self> {
         let known = known.concat();
-        match self.entries()?.into_iter().find(|(key, _)| !known.contains(key)) {
-            Some((key, value)) => Err(value.fault(format!("unknown key {}; {}", quote(key), suggest(key, known)))),
+        match self
+            .entries()?
+            .into_iter()
+            .find(|(key, _)| !known.contains(key))
+        {
+            Some((key, value)) => Err(value.fault(format!(
+                "unknown key {}; {}",
+                quote(key),
+                suggest(key, known)
+            ))),
             None => Ok(self),
         }
     }
@@ -119,7 +160,8 @@ impl<'a> Node<'a> {
     }
 
     pub fn need(self, key: &str) -> Result<Self> {
-        self.get(key).ok_or_else(|| self.fault(format!("{key} is missing here")))
+        self.get(key)
+            .ok_or_else(|| self.fault(format!("{key} is missing here")))
     }
 
     /// The value of `key` as `read` takes it, if the key is there.
@@ -129,7 +171,12 @@ impl<'a> Node<'a> {
 
     /// The items under `key` as `read` takes each; none if the key is not there.
     pub fn each<T>(self, key: &str, read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
-        self.get(key).map(Self::items).unwrap_or_default().into_iter().map(read).collect()
+        self.get(key)
+            .map(Self::items)
+            .unwrap_or_default()
+            .into_iter()
+            .map(read)
+            .collect()
     }
 
     /// The entries of the table under `key`; none if the key is not there.
@@ -162,33 +209,56 @@ impl<'a> Node<'a> {
     }
 
     pub fn number(self) -> Result<Ratio> {
-        self.scalar().and_then(|text| Ratio::parse(&text)).ok_or_else(|| self.expected("a number of at most 30 digits"))
+        self.scalar()
+            .and_then(|text| Ratio::parse(&text))
+            .ok_or_else(|| self.expected("a number of at most 30 digits"))
     }
 
     pub fn integer<T>(self, allowed: std::ops::RangeInclusive<T>) -> Result<T>
     where
         T: TryFrom<i128> + PartialOrd + Display,
     {
-        let integer = self.number()?.to_integer().and_then(|integer| T::try_from(integer).ok());
+        let integer = self
+            .number()?
+            .to_integer()
+            .and_then(|integer| T::try_from(integer).ok());
         integer
             .filter(|integer| allowed.contains(integer))
-            .ok_or_else(|| self.expected(&format!("a whole number from {} to {}", allowed.start(), allowed.end())))
+            .ok_or_else(|| {
+                self.expected(&format!(
+                    "a whole number from {} to {}",
+                    allowed.start(),
+                    allowed.end()
+                ))
+            })
     }
 
     pub fn flag(self) -> Result<bool> {
-        self.value.get_ref().as_bool().ok_or_else(|| self.expected("true or false"))
+        self.value
+            .get_ref()
+            .as_bool()
+            .ok_or_else(|| self.expected("true or false"))
     }
 
     pub fn day(self) -> Result<Day> {
-        let day = self.scalar().and_then(|text| text.parse().ok()).and_then(Day::from_date);
+        let day = self
+            .scalar()
+            .and_then(|text| text.parse().ok())
+            .and_then(Day::from_date);
         day.ok_or_else(|| self.expected("a date such as 2025-07-01"))
     }
 
     pub fn one_of<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {
         let text = self.text()?;
-        let chosen = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(&text));
+        let chosen = choices
+            .iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case(&text));
         chosen.map(|(_, choice)| *choice).ok_or_else(|| {
-            self.fault(format!("{} is not known here; {}", quote(&text), suggest(&text, choices.iter().map(|c| c.0))))
+            self.fault(format!(
+                "{} is not known here; {}",
+                quote(&text),
+                suggest(&text, choices.iter().map(|c| c.0))
+            ))
         })
     }
 }

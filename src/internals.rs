@@ -24,14 +24,22 @@ impl Stages {
         let source = ReadSource::open(&tariff, &[reads.to_owned()], None, &Mapping::default())?;
         let rates = Rates::new(tariff.clone(), Postings::none(&tariff), None);
         let reads = decoded(&source).collect::<Result<Vec<_>>>()?;
-        let mut stages = Self { rates, source, reads, bills: Vec::new(), layout: Layout::new(bill_layout(&tariff)) };
+        let mut stages = Self {
+            rates,
+            source,
+            reads,
+            bills: Vec::new(),
+            layout: Layout::new(bill_layout(&tariff)),
+        };
         stages.bills = stages.billed().collect::<Result<_>>()?;
         Ok(stages)
     }
 
     fn billed(&self) -> impl Iterator<Item = Result<Billed>> {
         let mut pricer = Pricer::new(&self.rates);
-        self.reads.iter().map(move |reads| Billed::of(&mut pricer, &self.rates.tariff, &self.layout, reads))
+        self.reads
+            .iter()
+            .map(move |reads| Billed::of(&mut pricer, &self.rates.tariff, &self.layout, reads))
     }
 
     /// Returns the reads.
@@ -41,21 +49,33 @@ impl Stages {
 
     /// Returns the cents billed.
     pub fn price(&self) -> Result<i128> {
-        self.billed().map(|billed| Ok(billed?.revenue.total().cents)).sum()
+        self.billed()
+            .map(|billed| Ok(billed?.revenue.total().cents))
+            .sum()
     }
 
     /// The kernel alone on every read, alike or not. Returns the cents billed.
     pub fn run_kernel(&self) -> Result<i64> {
         let mut pricer = Pricer::new(&self.rates);
-        self.reads.iter().map(|reads| Ok(pricer.price(reads)?.totals.iter().sum::<i64>())).sum()
+        self.reads
+            .iter()
+            .map(|reads| Ok(pricer.price(reads)?.totals.iter().sum::<i64>()))
+            .sum()
     }
 
     pub fn encode(&self) -> Result<()> {
         let encode = |billed: &Billed| self.layout.encode(&billed.columns, billed.rows);
-        self.bills.iter().try_for_each(|billed| encode(billed).map(|rows| drop(std::hint::black_box(rows))))
+        self.bills
+            .iter()
+            .try_for_each(|billed| encode(billed).map(|rows| drop(std::hint::black_box(rows))))
     }
 }
 
 fn decoded(source: &ReadSource) -> impl Iterator<Item = Result<Reads>> {
-    source.decoders.iter().flat_map(|decoder| decoder.table().batches().map(|batch| decoder.decode(&batch?)))
+    source.decoders.iter().flat_map(|decoder| {
+        decoder
+            .table()
+            .batches()
+            .map(|batch| decoder.decode(&batch?))
+    })
 }

@@ -42,7 +42,7 @@ mod words;
 pub use arrow_array;
 #[doc(no_inline)]
 pub use chrono::NaiveDate;
-pub use error::{Error, Result};
+pub use error::{Error, ErrorKind, Place, Result};
 pub use rating::{Bill, BillLine};
 pub use reads::Read;
 pub use rejection::Rejection;
@@ -56,5 +56,10 @@ pub use units::{Money, Period, Volume};
 #[cfg(test)]
 fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(20_240_701);
-    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+    proptest::test_runner::Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        ..Default::default()
+    }
 }

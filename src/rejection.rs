@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::error::{Error, ErrorKind, Message};
+
 /// Why a read was not billed: a stable [code](Self::code) to count by, and words that say what to do.
 ///
 /// ```
@@ -13,7 +15,13 @@ use std::sync::Arc;
 /// # Ok::<(), curbstop::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Rejection(Arc<(Reason, String)>);
+pub struct Rejection(Arc<Details>);
+
+#[derive(Debug, PartialEq, Eq)]
+struct Details {
+    reason: Reason,
+    message: Message,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Reason {
@@ -36,8 +44,11 @@ pub(crate) enum Reason {
 }
 
 impl Reason {
-    pub fn because(self, words: impl Into<String>) -> Rejection {
-        Rejection(Arc::new((self, words.into())))
+    pub fn because(self, message: impl Into<Message>) -> Rejection {
+        Rejection(Arc::new(Details {
+            reason: self,
+            message: message.into(),
+        }))
     }
 
     pub fn code(self) -> &'static str {
@@ -69,28 +80,29 @@ impl Rejection {
     }
 
     pub(crate) fn reason(&self) -> Reason {
-        self.0.0
+        self.0.reason
     }
 
-    pub(crate) fn words(&self) -> &str {
-        &self.0.1
+    pub(crate) fn message(&self) -> &Message {
+        &self.0.message
     }
 
     pub(crate) fn too_large() -> Self {
-        Reason::Arithmetic.because("an amount is too large to bill; check the read's use and attributes")
+        Reason::Arithmetic
+            .because("an amount is too large to bill; check the read's use and attributes")
     }
 }
 
 impl fmt::Display for Rejection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.1)
+        self.0.message.fmt(f)
     }
 }
 
 impl std::error::Error for Rejection {}
 
-impl From<Rejection> for crate::Error {
+impl From<Rejection> for Error {
     fn from(rejection: Rejection) -> Self {
-        Self::new(rejection.words())
+        Self::new(ErrorKind::Rejected, rejection.message().clone())
     }
 }

@@ -40,7 +40,11 @@ pub(crate) struct Amounts {
 
 impl Amounts {
     pub fn times(&self, factor: &Ratio) -> Self {
-        Self { bills: &self.bills * factor, ccf: &self.ccf * factor, dollars: &self.dollars * factor }
+        Self {
+            bills: &self.bills * factor,
+            ccf: &self.ccf * factor,
+            dollars: &self.dollars * factor,
+        }
     }
 }
 
@@ -86,14 +90,18 @@ impl Projector<'_> {
                 .collect(),
         };
         let mut cases: Vec<Case> = years.clone().map(case).collect();
-        if schedules.clone().any(|schedule| scenario.elasticity(schedule).is_some()) {
+        if schedules
+            .clone()
+            .any(|schedule| scenario.elasticity(schedule).is_some())
+        {
             self.respond_to_prices(scenario, years, first, &mut cases)?;
         }
         let mut priced = match self.basis {
             Basis::Reads(job, base) => replay(job, base, &cases, rejects)?,
-            Basis::Determinants(determinants) => {
-                cases.iter().map(|case| determinants.price(self.rates, self.fiscal, case)).collect::<Result<_>>()?
-            }
+            Basis::Determinants(determinants) => cases
+                .iter()
+                .map(|case| determinants.price(self.rates, self.fiscal, case))
+                .collect::<Result<_>>()?,
         };
         for (year, amounts) in years.clone().zip(&mut priced) {
             let growth: Vec<Ratio> = schedules
@@ -109,7 +117,10 @@ impl Projector<'_> {
                 let dollars = revenue * scenario.adjustment(schedule, month);
                 amounts.insert(
                     (schedule, self.rates.tariff.lines.len(), month),
-                    Amounts { dollars, ..Amounts::default() },
+                    Amounts {
+                        dollars,
+                        ..Amounts::default()
+                    },
                 );
             }
         }
@@ -135,13 +146,18 @@ impl Projector<'_> {
         for ((case, before), after) in cases.iter_mut().zip(before).zip(after) {
             for (schedule, demand) in case.demand.iter_mut().enumerate() {
                 let revenue = |year: &Year| {
-                    year.iter().filter(|(key, _)| key.0 == schedule).map(|(_, amounts)| &amounts.dollars).sum::<Ratio>()
+                    year.iter()
+                        .filter(|(key, _)| key.0 == schedule)
+                        .map(|(_, amounts)| &amounts.dollars)
+                        .sum::<Ratio>()
                 };
-                if let Some((elasticity, ratio)) =
-                    scenario.elasticity(schedule).zip(revenue(&after).over(&revenue(&before)))
+                if let Some((elasticity, ratio)) = scenario
+                    .elasticity(schedule)
+                    .zip(revenue(&after).over(&revenue(&before)))
                 {
-                    *demand =
-                        (&*demand * (Ratio::ONE + elasticity * (ratio - Ratio::ONE))).max(Ratio::ZERO).nearest(12);
+                    *demand = (&*demand * (Ratio::ONE + elasticity * (ratio - Ratio::ONE)))
+                        .max(Ratio::ZERO)
+                        .nearest(12);
                 }
             }
         }
@@ -175,7 +191,9 @@ impl Projection {
             }
             running += amounts.clone();
             let digits = |number: &Ratio, places| {
-                number.to_scaled(places).ok_or_else(|| error!("an amount of fiscal year {year} is too large"))
+                number
+                    .to_scaled(places)
+                    .ok_or_else(|| error!("an amount of fiscal year {year} is too large"))
             };
             let so_far = [
                 digits(&running.bills, Volume::PLACES)?,
@@ -185,10 +203,19 @@ impl Projection {
             let values = std::array::from_fn(|at| so_far[at] - rounded[at]);
             rounded = so_far;
             if values != [0; 3] {
-                let line = rates.tariff.lines.get(line).map_or(ADJUSTMENT_LINE, |line| &line.name);
-                let keys =
-                    [scenario, &year.to_string(), &rates.tariff.schedules[schedule].name, line, &month.to_string()]
-                        .map(str::to_owned);
+                let line = rates
+                    .tariff
+                    .lines
+                    .get(line)
+                    .map_or(ADJUSTMENT_LINE, |line| &line.name);
+                let keys = [
+                    scenario,
+                    &year.to_string(),
+                    &rates.tariff.schedules[schedule].name,
+                    line,
+                    &month.to_string(),
+                ]
+                .map(str::to_owned);
                 self.rows.push((keys, values));
             }
         }
@@ -196,11 +223,12 @@ impl Projection {
     }
 
     pub fn sums(&self, by: &[Key]) -> Result<Vec<(Vec<String>, [i128; 3])>> {
-        sum_by(
-            self.rows
-                .iter()
-                .map(|(keys, values)| (by.iter().map(|&key| keys[key as usize].clone()).collect(), *values)),
-        )
+        sum_by(self.rows.iter().map(|(keys, values)| {
+            (
+                by.iter().map(|&key| keys[key as usize].clone()).collect(),
+                *values,
+            )
+        }))
     }
 
     /// `projection.csv` and `projection_monthly.csv`.
@@ -215,17 +243,42 @@ impl Projection {
             keys[1..].iter().map(Cell::from).chain(measures).collect()
         };
         let yearly = self.sums(&[Key::Scenario, Key::FiscalYear, Key::Schedule, Key::Line])?;
-        let mut monthly = self.sums(&[Key::Scenario, Key::FiscalYear, Key::Month, Key::Schedule, Key::Line])?;
-        monthly.chunk_by_mut(|a, b| a.0[..2] == b.0[..2]).for_each(|year| year.sort_by(|a, b| a.0[2].cmp(&b.0[2])));
+        let mut monthly = self.sums(&[
+            Key::Scenario,
+            Key::FiscalYear,
+            Key::Month,
+            Key::Schedule,
+            Key::Line,
+        ])?;
+        monthly
+            .chunk_by_mut(|a, b| a.0[..2] == b.0[..2])
+            .for_each(|year| year.sort_by(|a, b| a.0[2].cmp(&b.0[2])));
         Ok([
             Sheet::new(
                 "projection",
-                ["fiscal_year", "schedule", "line", "bills", "ccf", "amount", "scenario"],
+                [
+                    "fiscal_year",
+                    "schedule",
+                    "line",
+                    "bills",
+                    "ccf",
+                    "amount",
+                    "scenario",
+                ],
                 yearly.into_iter().map(cells),
             ),
             Sheet::new(
                 "projection_monthly",
-                ["fiscal_year", "month", "schedule", "line", "bills", "ccf", "amount", "scenario"],
+                [
+                    "fiscal_year",
+                    "month",
+                    "schedule",
+                    "line",
+                    "bills",
+                    "ccf",
+                    "amount",
+                    "scenario",
+                ],
                 monthly.into_iter().map(cells),
             ),
         ])

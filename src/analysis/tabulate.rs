@@ -16,7 +16,10 @@ use crate::units::{Month, Period, Ratio, Volume};
 
 /// The tops of the blocks of the bill tabulation in CCF, unless others are given.
 pub(crate) fn default_blocks() -> Vec<u32> {
-    (0..=20).chain((25..=50).step_by(5)).chain([60, 70, 80, 90, 100, 150, 200, 300, 500, 1_000, 2_000, 5_000]).collect()
+    (0..=20)
+        .chain((25..=50).step_by(5))
+        .chain([60, 70, 80, 90, 100, 150, 200, 300, 500, 1_000, 2_000, 5_000])
+        .collect()
 }
 
 /// The reads of one profile.
@@ -49,8 +52,10 @@ impl Tabulation {
         mut rejects: Option<&mut RejectWriter>,
     ) -> Result<Self> {
         let tariff = &job.rates.tariff;
-        let block_tops: Vec<i64> =
-            BTreeSet::from_iter(block_tops).into_iter().map(|&top| i64::from(top) * Volume::SCALE).collect();
+        let block_tops: Vec<i64> = BTreeSet::from_iter(block_tops)
+            .into_iter()
+            .map(|&top| i64::from(top) * Volume::SCALE)
+            .collect();
         let share = Ratio::new(1, base.map_or(1, BaseYears::count));
         let empty = || Self {
             tariff: tariff.clone(),
@@ -61,20 +66,33 @@ impl Tabulation {
         };
         let (reject_layout, seasons) = (
             RejectLayout::new(&job.source),
-            Rates::new(tariff.clone(), Postings::none(tariff), Some(crate::units::Day::LAST)),
+            Rates::new(
+                tariff.clone(),
+                Postings::none(tariff),
+                Some(crate::units::Day::LAST),
+            ),
         );
         let work = |pricer: &mut Pricer, slice: Slice| {
             let mut is_wanted = vec![base.is_none(); slice.reads.len()];
             base.iter()
-                .flat_map(|base| base.years.clone().flat_map(|year| base.rows_in(year, &slice.reads)))
+                .flat_map(|base| {
+                    base.years
+                        .clone()
+                        .flat_map(|year| base.rows_in(year, &slice.reads))
+                })
                 .for_each(|row| is_wanted[row] = true);
             let priced = pricer.price_where(&slice.reads, |row| is_wanted[row])?;
-            priced.rejected.iter().for_each(|(row, _)| is_wanted[*row] = false);
+            priced
+                .rejected
+                .iter()
+                .for_each(|(row, _)| is_wanted[*row] = false);
             let mut part = empty();
             part.count(
                 &slice.reads,
                 &priced,
-                &(0..is_wanted.len()).filter(|&row| is_wanted[row]).collect::<Vec<_>>(),
+                &(0..is_wanted.len())
+                    .filter(|&row| is_wanted[row])
+                    .collect::<Vec<_>>(),
                 &seasons,
             );
             Ok((part, reject_layout.encode(&slice, &priced.rejected)?))
@@ -86,7 +104,9 @@ impl Tabulation {
             work,
             |(part, rejected)| {
                 whole.add(part);
-                rejects.as_mut().map_or(Ok(()), |rejects| rejects.append(rejected))
+                rejects
+                    .as_mut()
+                    .map_or(Ok(()), |rejects| rejects.append(rejected))
             },
         )?;
         whole.profiles.sort_by_key(|profile, _| profile.schedule);
@@ -94,13 +114,16 @@ impl Tabulation {
     }
 
     fn count(&mut self, reads: &Reads, priced: &Priced, rows: &[usize], seasons: &Rates) {
-        let (groups, firsts) = columns::encode(rows.iter().map(|&row| (reads.kinds[row], reads.periods[row].key())));
+        let (groups, firsts) = columns::encode(
+            rows.iter()
+                .map(|&row| (reads.kinds[row], reads.periods[row].key())),
+        );
         let mut sums = vec![Sums::default(); reads.profiles.len()];
         for &row in rows {
             let (profile, ccf) = (&mut sums[reads.kinds[row] as usize], reads.usage_ccf()[row]);
             profile.bills += 1;
-            for (attribute, digits) in
-                (0..reads.measures.len()).filter_map(|attribute| Some((attribute, reads.measure(attribute, row)?)))
+            for (attribute, digits) in (0..reads.measures.len())
+                .filter_map(|attribute| Some((attribute, reads.measure(attribute, row)?)))
             {
                 let (sum, count) = profile.measures.entry(attribute).or_default();
                 (*sum, *count) = (*sum + i128::from(digits), *count + 1);
@@ -108,25 +131,48 @@ impl Tabulation {
             if ccf != ABSENT {
                 let (bills, all) = self
                     .blocks
-                    .entry((reads.profile(row).schedule, self.block_tops.partition_point(|&top| top < ccf)))
+                    .entry((
+                        reads.profile(row).schedule,
+                        self.block_tops.partition_point(|&top| top < ccf),
+                    ))
                     .or_default();
                 (*bills, *all) = (*bills + 1, *all + i128::from(ccf));
             }
         }
-        for (line, cells) in priced.ccf.iter().enumerate().filter(|(_, cells)| !cells.is_empty()) {
+        for (line, cells) in priced
+            .ccf
+            .iter()
+            .enumerate()
+            .filter(|(_, cells)| !cells.is_empty())
+        {
             let mut by_group = vec![0; firsts.len()];
-            rows.iter().zip(&groups).for_each(|(&row, &group)| by_group[group as usize] += i128::from(cells[row]));
-            for (row, ccf) in firsts.iter().map(|&first| rows[first]).zip(by_group).filter(|(_, ccf)| *ccf != 0) {
+            rows.iter()
+                .zip(&groups)
+                .for_each(|(&row, &group)| by_group[group as usize] += i128::from(cells[row]));
+            for (row, ccf) in firsts
+                .iter()
+                .map(|&first| rows[first])
+                .zip(by_group)
+                .filter(|(_, ccf)| *ccf != 0)
+            {
                 sums[reads.kinds[row] as usize].spread(line, ccf, reads.periods[row], seasons);
             }
         }
-        for (profile, sums) in reads.profiles.iter().zip(sums).filter(|(_, sums)| sums.bills > 0) {
+        for (profile, sums) in reads
+            .profiles
+            .iter()
+            .zip(sums)
+            .filter(|(_, sums)| sums.bills > 0)
+        {
             self.profiles.entry(profile.clone()).or_default().add(sums);
         }
     }
 
     fn add(&mut self, other: Self) {
-        other.profiles.into_iter().for_each(|(profile, sums)| self.profiles.entry(profile).or_default().add(sums));
+        other
+            .profiles
+            .into_iter()
+            .for_each(|(profile, sums)| self.profiles.entry(profile).or_default().add(sums));
         for (key, (bills, ccf)) in other.blocks {
             let own = self.blocks.entry(key).or_default();
             *own = (own.0 + bills, own.1 + ccf);
@@ -141,9 +187,9 @@ impl Tabulation {
     pub fn determinants(&self) -> Sheet {
         let tariff = &self.tariff;
         let is_given = |&index: &usize| {
-            self.profiles
-                .iter()
-                .any(|(profile, sums)| profile.attributes[index].is_some() || sums.measures.contains_key(&index))
+            self.profiles.iter().any(|(profile, sums)| {
+                profile.attributes[index].is_some() || sums.measures.contains_key(&index)
+            })
         };
         let attributes: Vec<usize> = (0..tariff.attributes.len()).filter(is_given).collect();
         let mut rows = Vec::new();
@@ -151,7 +197,9 @@ impl Tabulation {
             let schedule = &tariff.schedules[profile.schedule];
             let cell = |index: &usize| match (
                 &profile.attributes[*index],
-                sums.measures.get(index).filter(|_| schedule.attributes.contains(index)),
+                sums.measures
+                    .get(index)
+                    .filter(|_| schedule.attributes.contains(index)),
             ) {
                 (Some(value), _) => Cell::text(value.key()),
                 (None, Some(&(sum, count))) => {
@@ -161,19 +209,42 @@ impl Tabulation {
                 (None, None) => Cell::Empty,
             };
             let mut row = |counts: Vec<Cell>| {
-                rows.push([row![&schedule.name], counts, attributes.iter().map(cell).collect()].concat())
+                rows.push(
+                    [
+                        row![&schedule.name],
+                        counts,
+                        attributes.iter().map(cell).collect(),
+                    ]
+                    .concat(),
+                )
             };
-            row(row![Cell::Empty, Cell::Empty, Cell::up_to(&(Ratio::from(sums.bills) * &self.share), 4), Cell::Empty]);
+            row(row![
+                Cell::Empty,
+                Cell::Empty,
+                Cell::up_to(&(Ratio::from(sums.bills) * &self.share), 4),
+                Cell::Empty
+            ]);
             let mut by_season = BTreeMap::<(usize, &String), i128>::new();
-            sums.ccf.iter().for_each(|((line, season, _), ccf)| *by_season.entry((*line, season)).or_default() += ccf);
+            sums.ccf.iter().for_each(|((line, season, _), ccf)| {
+                *by_season.entry((*line, season)).or_default() += ccf
+            });
             for ((line, season), ccf) in by_season {
-                row(row![season, &tariff.lines[line].name, Cell::Empty, Cell::ccf(&self.ccf(ccf))]);
+                row(row![
+                    season,
+                    &tariff.lines[line].name,
+                    Cell::Empty,
+                    Cell::ccf(&self.ccf(ccf))
+                ]);
             }
         }
         let headers = ["schedule", "season", "line", "bills", "ccf"].into_iter();
         Sheet::new(
             "determinants",
-            headers.chain(attributes.iter().map(|&index| tariff.attributes[index].name.as_str())),
+            headers.chain(
+                attributes
+                    .iter()
+                    .map(|&index| tariff.attributes[index].name.as_str()),
+            ),
             rows,
         )
     }
@@ -182,15 +253,23 @@ impl Tabulation {
     pub fn bill_tabulation(&self) -> Sheet {
         let mut rows = Vec::new();
         for (schedule, name) in self.tariff.schedule_names().enumerate() {
-            let own: BTreeMap<usize, (i64, i128)> =
-                self.blocks.range((schedule, 0)..(schedule + 1, 0)).map(|((_, block), sums)| (*block, *sums)).collect();
-            let (all_bills, all_ccf) = own.values().fold((0, 0), |sum, (bills, ccf)| (sum.0 + bills, sum.1 + ccf));
+            let own: BTreeMap<usize, (i64, i128)> = self
+                .blocks
+                .range((schedule, 0)..(schedule + 1, 0))
+                .map(|((_, block), sums)| (*block, *sums))
+                .collect();
+            let (all_bills, all_ccf) = own
+                .values()
+                .fold((0, 0), |sum, (bills, ccf)| (sum.0 + bills, sum.1 + ccf));
             let (mut stopped_bills, mut stopped_ccf, mut below) = (0, 0, 0);
             for block in 0..own.keys().next_back().map_or(0, |last| last + 1) {
-                let ((bills, ccf), top) = (own.get(&block).copied().unwrap_or_default(), self.block_tops.get(block));
+                let ((bills, ccf), top) = (
+                    own.get(&block).copied().unwrap_or_default(),
+                    self.block_tops.get(block),
+                );
                 (stopped_bills, stopped_ccf) = (stopped_bills + bills, stopped_ccf + ccf);
-                let through =
-                    stopped_ccf + i128::from(all_bills - stopped_bills) * i128::from(top.copied().unwrap_or(0));
+                let through = stopped_ccf
+                    + i128::from(all_bills - stopped_bills) * i128::from(top.copied().unwrap_or(0));
                 rows.push(row![
                     name,
                     top.map(|&top| Cell::up_to(&Volume::units(top), 0)),
@@ -221,14 +300,19 @@ impl Tabulation {
         let mut months = BTreeMap::<(usize, Option<usize>), [i128; 12]>::new();
         for (profile, sums) in &self.profiles {
             for (&(line, _, month), ccf) in &sums.ccf {
-                [None, Some(line)]
-                    .into_iter()
-                    .for_each(|line| months.entry((profile.schedule, line)).or_default()[month as usize - 1] += ccf);
+                [None, Some(line)].into_iter().for_each(|line| {
+                    months.entry((profile.schedule, line)).or_default()[month as usize - 1] += ccf
+                });
             }
         }
         let row = |((schedule, line), months): ((usize, Option<usize>), [i128; 12])| {
-            let (year, (peak_month, peak)) =
-                (self.ccf(months.iter().sum()), (1..).zip(months).max_by_key(|(_, ccf)| *ccf).unwrap_or((1_u64, 0)));
+            let (year, (peak_month, peak)) = (
+                self.ccf(months.iter().sum()),
+                (1..)
+                    .zip(months)
+                    .max_by_key(|(_, ccf)| *ccf)
+                    .unwrap_or((1_u64, 0)),
+            );
             let (mean, peak) = (&year * Ratio::new(1, 12), self.ccf(peak));
             let line = line.map_or("all", |line| &self.tariff.lines[line].name);
             row![
@@ -243,7 +327,15 @@ impl Tabulation {
         };
         Sheet::new(
             "peaking",
-            ["schedule", "line", "ccf", "mean_month_ccf", "peak_month", "peak_month_ccf", "peaking_factor"],
+            [
+                "schedule",
+                "line",
+                "ccf",
+                "mean_month_ccf",
+                "peak_month",
+                "peak_month_ccf",
+                "peaking_factor",
+            ],
             months.into_iter().map(row),
         )
     }
@@ -252,7 +344,10 @@ impl Tabulation {
 impl Sums {
     fn add(&mut self, other: Self) {
         self.bills += other.bills;
-        other.ccf.into_iter().for_each(|(key, ccf)| *self.ccf.entry(key).or_default() += ccf);
+        other
+            .ccf
+            .into_iter()
+            .for_each(|(key, ccf)| *self.ccf.entry(key).or_default() += ccf);
         for (attribute, (sum, count)) in other.measures {
             let own = self.measures.entry(attribute).or_default();
             *own = (own.0 + sum, own.1 + count);
@@ -263,12 +358,18 @@ impl Sums {
     fn spread(&mut self, line: usize, ccf: i128, period: Period, seasons: &Rates) {
         let (mut days, mut shared) = (0, 0);
         for part in seasons.split(period) {
-            let season = seasons.tariff.seasons.on(if period.has_own_days() { part.days.start } else { period.start });
+            let season = seasons.tariff.seasons.on(if period.has_own_days() {
+                part.days.start
+            } else {
+                period.start
+            });
             for month in (part.days.start.month().0..=part.days.end.month().0).map(Month) {
                 days += i128::from(month.days().shared_days(part.days));
                 let so_far = ccf * days / i128::from(period.days());
-                *self.ccf.entry((line, season.to_owned(), month.number())).or_default() +=
-                    so_far - std::mem::replace(&mut shared, so_far);
+                *self
+                    .ccf
+                    .entry((line, season.to_owned(), month.number()))
+                    .or_default() += so_far - std::mem::replace(&mut shared, so_far);
             }
         }
     }

@@ -29,14 +29,23 @@ pub(super) fn run(mut args: Args) -> Ending {
     let out = required(args.out.or(config.out), "--out")?;
     let job = args.inputs.job()?;
     let folder = OutputFolder::create(&out, "bill")?;
-    let outcome = run::bill(&job, args.format.or(config.bill_format).unwrap_or_default(), folder.path())?;
+    let outcome = run::bill(
+        &job,
+        args.format.or(config.bill_format).unwrap_or_default(),
+        folder.path(),
+    )?;
     report::billing(&job.rates, &outcome).write(
         folder.path(),
         &[&outcome.revenue.to_sheet()],
         args.xlsx || config.xlsx,
     )?;
     let mut details = outcome.to_json(&job.rates);
-    details["accounts"] = args.inputs.accounts.as_ref().map(|path| path.display().to_string()).into();
+    details["accounts"] = args
+        .inputs
+        .accounts
+        .as_ref()
+        .map(|path| path.display().to_string())
+        .into();
     folder.commit(details)?;
 
     warn_of_unlisted(&job.source);
@@ -52,7 +61,11 @@ pub(super) fn run(mut args: Args) -> Ending {
 }
 
 pub(super) fn warn_of_unlisted(source: &ReadSource) {
-    if let Some(account) = source.accounts.as_ref().and_then(|accounts| accounts.unlisted.get()) {
+    if let Some(account) = source
+        .accounts
+        .as_ref()
+        .and_then(|accounts| accounts.unlisted.get())
+    {
         warn(format_args!(
             "some reads, such as account {}'s, have no row in --accounts; they take their own cells and the defaults",
             quote(account)
@@ -61,8 +74,16 @@ pub(super) fn warn_of_unlisted(source: &ReadSource) {
 }
 
 pub(super) fn print_outcome(outcome: &Outcome) {
-    for input in outcome.inputs.iter().filter(|input| !input.totals_rows.is_empty()) {
-        warn(format_args!("{}: passed over totals in row {}", input.name, list(&input.totals_rows)));
+    for input in outcome
+        .inputs
+        .iter()
+        .filter(|input| !input.totals_rows.is_empty())
+    {
+        warn(format_args!(
+            "{}: passed over totals in row {}",
+            input.name,
+            list(&input.totals_rows)
+        ));
     }
     say!("{}", outcome.revenue.by_schedule());
     print_rejects(&outcome.rejects);

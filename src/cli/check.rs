@@ -40,9 +40,19 @@ impl Thresholds {
 
 pub(super) fn run(mut args: Args) -> Ending {
     let settings = args.thresholds.settings(&args.inputs.configure()?, &[])?;
-    let job = if args.inputs.tariff.is_some() { args.inputs.job()? } else { args.inputs.job_without_tariff()? };
+    let job = if args.inputs.tariff.is_some() {
+        args.inputs.job()?
+    } else {
+        args.inputs.job_without_tariff()?
+    };
     let scratch = tempfile::tempdir().context("cannot make a temporary folder; check TMPDIR")?;
-    let folder = OutputFolder::create(&args.out.clone().unwrap_or_else(|| scratch.path().join("check")), "check")?;
+    let folder = OutputFolder::create(
+        &args
+            .out
+            .clone()
+            .unwrap_or_else(|| scratch.path().join("check")),
+        "check",
+    )?;
     let mut rejects = RejectWriter::create(folder.path(), &RejectLayout::new(&job.source))?;
     let (reads, findings) = ledger::check(&job, &settings, &mut rejects)?;
     write_file(&folder.path().join("exceptions.csv"), findings.csv())?;
@@ -53,12 +63,18 @@ pub(super) fn run(mut args: Args) -> Ending {
         say!("{}", findings.to_sheet());
     }
     print_rejects(&rejects.tally);
-    let written = args.out.map_or("Give --out to list them.".to_owned(), |out| format!("Written to {}", out.display()));
+    let written = args
+        .out
+        .map_or("Give --out to list them.".to_owned(), |out| {
+            format!("Written to {}", out.display())
+        });
     say!(
         "{} reads: {} exceptions, {} cannot be priced. {written}",
         grouped(reads),
         grouped(findings.count()),
         grouped(rejects.tally.count())
     );
-    Ok(Status::clean_if(findings.count() + rejects.tally.count() == 0))
+    Ok(Status::clean_if(
+        findings.count() + rejects.tally.count() == 0,
+    ))
 }

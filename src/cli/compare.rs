@@ -51,18 +51,29 @@ struct Proposed {
 
 impl Proposed {
     fn rates(&self, current: &Rates, inputs: &Inputs) -> Result<Rates> {
-        let tariff = self.proposed.as_deref().map_or_else(|| Ok(current.tariff.clone()), Tariff::open)?;
+        let tariff = self
+            .proposed
+            .as_deref()
+            .map_or_else(|| Ok(current.tariff.clone()), Tariff::open)?;
         let mut postings = match &self.proposed_postings {
             Some(path) => Postings::read(&tariff, path, &inputs.side_options())?,
             None => current.postings.carried_over(&current.tariff, &tariff)?,
         };
         fix_postings(&mut postings, &tariff, &self.proposed_set)?;
-        Ok(Rates::new(tariff, postings, self.proposed_rates_on.or(current.rates_on)))
+        Ok(Rates::new(
+            tariff,
+            postings,
+            self.proposed_rates_on.or(current.rates_on),
+        ))
     }
 }
 
 fn in_words(rates: &Rates, settings: &[(String, String)]) -> String {
-    settings.iter().fold(report::rates_in_words(rates), |words, (name, value)| format!("{words}, {name} {value}"))
+    settings
+        .iter()
+        .fold(report::rates_in_words(rates), |words, (name, value)| {
+            format!("{words}, {name} {value}")
+        })
 }
 
 pub(super) fn run(mut args: Args) -> Ending {
@@ -72,30 +83,46 @@ pub(super) fn run(mut args: Args) -> Ending {
     let current = args.inputs.rates()?;
     let rates = args.proposed.rates(&current, &args.inputs)?;
     let mapping = args.inputs.mapping(&[&current.tariff, &rates.tariff])?;
-    let job =
-        Job { source: args.inputs.source(&current.tariff, &mapping)?, rates: current, workers: args.inputs.workers()? };
-    let source = args
-        .proposed
-        .proposed
-        .as_ref()
-        .map(|_| ReadSource::of(&rates.tariff, job.source.tables(), args.inputs.accounts.as_deref(), &mapping));
-    let proposal = Proposal { source: source.transpose()?, rates };
+    let job = Job {
+        source: args.inputs.source(&current.tariff, &mapping)?,
+        rates: current,
+        workers: args.inputs.workers()?,
+    };
+    let source = args.proposed.proposed.as_ref().map(|_| {
+        ReadSource::of(
+            &rates.tariff,
+            job.source.tables(),
+            args.inputs.accounts.as_deref(),
+            &mapping,
+        )
+    });
+    let proposal = Proposal {
+        source: source.transpose()?,
+        rates,
+    };
 
     let folder = OutputFolder::create(&args.output.out, "compare")?;
     let mut rejects = RejectWriter::create(folder.path(), &RejectLayout::new(&job.source))?;
     let comparison = Comparison::of(&job, &proposal, &mut rejects)?;
-    let impacts = Impacts { comparison: &comparison, rates: [&job.rates, &proposal.rates] };
+    let impacts = Impacts {
+        comparison: &comparison,
+        rates: [&job.rates, &proposal.rates],
+    };
     write_file(&folder.path().join("accounts.csv"), impacts.accounts_csv())?;
     say!("{}\n{}", impacts.by_class()?, impacts.payers());
     print_rejects(&rejects.tally);
 
     let [current, proposed] = [0, 1].map(|side| {
         let mut details = describe_rates(impacts.rates[side]);
-        details["total"] = scaled_text(comparison.revenue[side].total().cents, Money::PLACES).into();
+        details["total"] =
+            scaled_text(comparison.revenue[side].total().cents, Money::PLACES).into();
         details
     });
     let details = json!({ "current": current, "proposed": proposed, "compared": comparison.revenue[0].total().bills, "rejected": rejects.tally.count() });
-    let names = [in_words(&job.rates, &args.inputs.set), in_words(&proposal.rates, &args.proposed.proposed_set)];
+    let names = [
+        in_words(&job.rates, &args.inputs.set),
+        in_words(&proposal.rates, &args.proposed.proposed_set),
+    ];
     args.output.finish(
         folder,
         &report::comparison(&impacts, names, rejects.tally.count())?,

@@ -55,35 +55,57 @@ type Explained = (String, Result<Bill, Rejection>);
 
 pub(super) fn run(mut args: Args) -> Ending {
     args.inputs.configure()?;
-    let Some(account) = &args.account else { return from_flags(&args) };
+    let Some(account) = &args.account else {
+        return from_flags(&args);
+    };
     let explained = find(&args.inputs.job()?, account, args.on)?;
     print(&explained, account, args.json);
-    Ok(Status::clean_if(explained.iter().all(|(_, bill)| bill.is_ok())))
+    Ok(Status::clean_if(
+        explained.iter().all(|(_, bill)| bill.is_ok()),
+    ))
 }
 
 fn from_flags(args: &Args) -> Ending {
     let rates: Rates = args.inputs.rates()?;
     let days = [("period_start", args.from), ("period_end", args.to)]
         .map(|(name, day)| (name, day.map(|day| day.to_string())));
-    let texts =
-        [("month", args.month.clone()), ("usage_ccf", args.usage_ccf.clone()), ("meter_size", args.meter_size.clone())];
-    let flagged = days.into_iter().chain(texts).filter_map(|(name, value)| Some((name.to_owned(), value?)));
-    let read = flagged
-        .chain(args.with.clone())
-        .fold(Read::new(required(args.schedule.as_deref(), "--schedule")?), |read, (name, value)| {
-            read.with(&name, value)
-        });
-    let mapping = Mapping { columns: Vec::new(), ..args.inputs.mapping(&[&rates.tariff])? };
-    Mapping::check_names("--with", args.with.iter().map(|(name, _)| name), &[&rates.tariff])
-        .map_err(|error| Failure::Usage(error.to_string()))?;
-    match read.typed(&rates.tariff, &mapping).and_then(|read| rates.price(&read)) {
+    let texts = [
+        ("month", args.month.clone()),
+        ("usage_ccf", args.usage_ccf.clone()),
+        ("meter_size", args.meter_size.clone()),
+    ];
+    let flagged = days
+        .into_iter()
+        .chain(texts)
+        .filter_map(|(name, value)| Some((name.to_owned(), value?)));
+    let read = flagged.chain(args.with.clone()).fold(
+        Read::new(required(args.schedule.as_deref(), "--schedule")?),
+        |read, (name, value)| read.with(&name, value),
+    );
+    let mapping = Mapping {
+        columns: Vec::new(),
+        ..args.inputs.mapping(&[&rates.tariff])?
+    };
+    Mapping::check_names(
+        "--with",
+        args.with.iter().map(|(name, _)| name),
+        &[&rates.tariff],
+    )
+    .map_err(|error| Failure::Usage(error.to_string()))?;
+    match read
+        .typed(&rates.tariff, &mapping)
+        .and_then(|read| rates.price(&read))
+    {
         Ok(bill) if args.json => say!("{:#}", bill.to_json()),
         Ok(bill) => say!("{}", bill.to_string().trim_end()),
         Err(rejection) => {
             if args.json {
                 say!("{:#}", rejection_json(&rejection))
             } else {
-                say!("Not billed: {rejection}")
+                say!(
+                    "Not billed: {}",
+                    rejection.message().worded(super::wording::FLAGS)
+                )
             }
             return Ok(Status::NeedsAttention);
         }
@@ -92,15 +114,25 @@ fn from_flags(args: &Args) -> Ending {
 }
 
 fn rejection_json(rejection: &Rejection) -> Value {
-    json!({ "format": 1, "rejected": rejection.code(), "reason": rejection.to_string() })
+    json!({ "format": 1, "rejected": rejection.code(), "reason": rejection.message().worded(super::wording::FLAGS) })
 }
 
 fn find(job: &Job, account: &str, on: Option<Day>) -> Result<Vec<Explained>> {
-    let work = |(): &mut (), Slice { decoder, batch, reads, .. }: Slice| {
-        let holds_day =
-            |row: usize| on.is_none_or(|day| (reads.periods[row].start..=reads.periods[row].end).contains(&day));
+    let work = |(): &mut (),
+                Slice {
+                    decoder,
+                    batch,
+                    reads,
+                    ..
+                }: Slice| {
+        let holds_day = |row: usize| {
+            on.is_none_or(|day| (reads.periods[row].start..=reads.periods[row].end).contains(&day))
+        };
         let explain = |row: usize| {
-            (format!("{}, row {}", decoder.table().name, batch.rows[row]), job.rates.price_row(&reads, row))
+            (
+                format!("{}, row {}", decoder.table().name, batch.rows[row]),
+                job.rates.price_row(&reads, row),
+            )
         };
         Ok((0..reads.len())
             .filter(|&row| reads.account(row) == account && holds_day(row))
@@ -119,7 +151,10 @@ fn find(job: &Job, account: &str, on: Option<Day>) -> Result<Vec<Explained>> {
     )?;
     if found.is_empty() {
         let on = on.map(|day| format!(" on {day}")).unwrap_or_default();
-        bail!("there is no read of account {}{on}; leading zeros count", quote(account));
+        bail!(
+            "there is no read of account {}{on}; leading zeros count",
+            quote(account)
+        );
     }
     Ok(found)
 }
@@ -137,7 +172,10 @@ pub(super) fn print(explained: &[Explained], account: &str, as_json: bool) {
         say!("Account   {account} ({place})");
         match bill {
             Ok(bill) => say!("{bill}"),
-            Err(rejection) => say!("Not billed: {rejection}\n"),
+            Err(rejection) => say!(
+                "Not billed: {}\n",
+                rejection.message().worded(super::wording::FLAGS)
+            ),
         }
     }
 }

@@ -86,15 +86,23 @@ impl FileFlags {
 }
 
 pub(super) fn pair(text: &str) -> Result<(String, String), &'static str> {
-    let (name, value) =
-        text.split_once('=').filter(|(name, _)| !name.trim().is_empty()).ok_or("write a name, = and a value")?;
+    let (name, value) = text
+        .split_once('=')
+        .filter(|(name, _)| !name.trim().is_empty())
+        .ok_or("write a name, = and a value")?;
     Ok((name.trim().to_owned(), value.trim().to_owned()))
 }
 
 pub(super) fn meaning(text: &str) -> Result<(String, String, String), &'static str> {
-    let parts = text.split_once(':').and_then(|(name, rest)| Some((name, rest.rsplit_once('=')?)));
+    let parts = text
+        .split_once(':')
+        .and_then(|(name, rest)| Some((name, rest.rsplit_once('=')?)));
     let (name, (from, to)) = parts.ok_or("write it as in schedule:RES=WA-1A")?;
-    Ok((name.trim().to_owned(), from.trim().to_owned(), to.trim().to_owned()))
+    Ok((
+        name.trim().to_owned(),
+        from.trim().to_owned(),
+        to.trim().to_owned(),
+    ))
 }
 
 pub(super) fn day(text: &str) -> Result<Day, &'static str> {
@@ -102,17 +110,31 @@ pub(super) fn day(text: &str) -> Result<Day, &'static str> {
 }
 
 pub(super) fn required<T>(value: Option<T>, flag: &str) -> Result<T, Failure> {
-    value.ok_or_else(|| Failure::Usage(format!("{flag} is needed, as a flag or in a --config file; see --help")))
+    value.ok_or_else(|| {
+        Failure::Usage(format!(
+            "{flag} is needed, as a flag or in a --config file; see --help"
+        ))
+    })
 }
 
 /// Applies `--set`.
-pub(super) fn fix_postings(postings: &mut Postings, tariff: &Tariff, settings: &[(String, String)]) -> Result<()> {
+pub(super) fn fix_postings(
+    postings: &mut Postings,
+    tariff: &Tariff,
+    settings: &[(String, String)],
+) -> Result<()> {
     for (index, (name, text)) in settings.iter().enumerate() {
-        if settings[..index].iter().any(|(earlier, value)| fold(earlier) == fold(name) && value != text) {
+        if settings[..index]
+            .iter()
+            .any(|(earlier, value)| fold(earlier) == fold(name) && value != text)
+        {
             bail!("--set gives {name} two values; keep one");
         }
-        let value = Ratio::parse(text).ok_or_else(|| error!("--set {name} is {}; write a number", quote(text)))?;
-        postings.replace_from(tariff, name, Day::FIRST, value).context("--set")?;
+        let value = Ratio::parse(text)
+            .ok_or_else(|| error!("--set {name} is {}; write a number", quote(text)))?;
+        postings
+            .replace_from(tariff, name, Day::FIRST, value)
+            .context("--set")?;
     }
     Ok(())
 }
@@ -120,7 +142,9 @@ pub(super) fn fix_postings(postings: &mut Postings, tariff: &Tariff, settings: &
 impl Inputs {
     /// Reads the `--config` file, if there is one, into the flags that were not given.
     pub fn configure(&mut self) -> Result<Config> {
-        self.config.clone().map_or_else(|| Ok(Config::default()), |path| config::apply(&path, self))
+        self.config
+            .clone()
+            .map_or_else(|| Ok(Config::default()), |path| config::apply(&path, self))
     }
 
     pub fn options(&self) -> ReadOptions {
@@ -129,12 +153,22 @@ impl Inputs {
 
     /// For the tables beside the reads. `--sheet` is the reads', and their own sheet is found by its headers.
     pub fn side_options(&self) -> ReadOptions {
-        ReadOptions { is_sheet_optional: true, ..self.options() }
+        ReadOptions {
+            is_sheet_optional: true,
+            ..self.options()
+        }
     }
 
     fn unchecked_mapping(&self) -> Mapping {
-        let (columns, defaults, values) = (self.column.clone(), self.default.clone(), self.map.clone());
-        Mapping { options: self.options(), columns, defaults, values, ignores_schedule: false }
+        let (columns, defaults, values) =
+            (self.column.clone(), self.default.clone(), self.map.clone());
+        Mapping {
+            options: self.options(),
+            columns,
+            defaults,
+            values,
+            ignores_schedule: false,
+        }
     }
 
     pub fn mapping(&self, tariffs: &[&Tariff]) -> Result<Mapping> {
@@ -145,7 +179,10 @@ impl Inputs {
     fn open_tariff(&self) -> Result<Tariff, Failure> {
         match self.tariff.as_deref() {
             Some(name) => Ok(Tariff::open(name)?),
-            None => required(self.kept_rates.as_ref().map(|kept| kept.tariff.clone()), "--tariff"),
+            None => required(
+                self.kept_rates.as_ref().map(|kept| kept.tariff.clone()),
+                "--tariff",
+            ),
         }
     }
 
@@ -161,7 +198,10 @@ impl Inputs {
     }
 
     pub fn need_reads(&self) -> Result<(), Failure> {
-        required((!self.reads.is_empty() || self.kept_reads.is_some()).then_some(()), "--reads")
+        required(
+            (!self.reads.is_empty() || self.kept_reads.is_some()).then_some(()),
+            "--reads",
+        )
     }
 
     pub fn source(&self, tariff: &Tariff, mapping: &Mapping) -> Result<ReadSource> {
@@ -169,10 +209,12 @@ impl Inputs {
             return ReadSource::of(tariff, tables.clone(), self.accounts.as_deref(), mapping);
         }
         let source = ReadSource::open(tariff, &self.reads, self.accounts.as_deref(), mapping)?;
-        source
-            .passed_over
-            .iter()
-            .for_each(|path| warn(format_args!("{} is not a table by its name, and was not read", path.display())));
+        source.passed_over.iter().for_each(|path| {
+            warn(format_args!(
+                "{} is not a table by its name, and was not read",
+                path.display()
+            ))
+        });
         Ok(source)
     }
 
@@ -187,32 +229,52 @@ impl Inputs {
 
     /// Takes the reads whose bills stand in a ledger in place of `--reads`.
     pub fn take_ledger(&mut self, folder: Option<&Path>) -> Result<()> {
-        let Some(ledger) = folder.map(Ledger::open).transpose()? else { return Ok(()) };
-        self.kept_reads = Some(ledger.standing_reads(|_| true)?.into_iter().map(|(_, table)| table).collect());
+        let Some(ledger) = folder.map(Ledger::open).transpose()? else {
+            return Ok(());
+        };
+        self.kept_reads = Some(
+            ledger
+                .standing_reads(|_| true)?
+                .into_iter()
+                .map(|(_, table)| table)
+                .collect(),
+        );
         self.use_ledger(&ledger)
     }
 
     /// Lets a ledger's latest rates stand in for those not given.
     pub fn use_ledger(&mut self, ledger: &Ledger) -> Result<()> {
-        let Some(latest) = ledger.runs.last() else { bail!("the ledger has no runs yet") };
+        let Some(latest) = ledger.runs.last() else {
+            bail!("the ledger has no runs yet")
+        };
         self.kept_rates = Some(latest.rates()?);
         Ok(())
     }
 
     /// For checking reads alone: a tariff of one schedule that takes any read and charges nothing.
     pub fn job_without_tariff(&mut self) -> Result<Job, Failure> {
-        let text =
-            "format = 1\nname = 'No tariff'\nschedules.any.charges = [{ line = 'none', per = 'bill', price = 0 }]";
+        let text = "format = 1\nname = 'No tariff'\nschedules.any.charges = [{ line = 'none', per = 'bill', price = 0 }]";
         let tariff = Tariff::from_toml(text)?;
         self.need_reads()?;
-        let mapping = Mapping { ignores_schedule: true, ..self.unchecked_mapping() };
+        let mapping = Mapping {
+            ignores_schedule: true,
+            ..self.unchecked_mapping()
+        };
         let source = self.source(&tariff, &mapping)?;
-        Ok(Job { rates: Rates::new(tariff.clone(), Postings::none(&tariff), None), source, workers: self.workers()? })
+        Ok(Job {
+            rates: Rates::new(tariff.clone(), Postings::none(&tariff), None),
+            source,
+            workers: self.workers()?,
+        })
     }
 
     pub fn job_at(&self, rates: Rates) -> Result<Job, Failure> {
         self.need_reads()?;
         let source = self.source(&rates.tariff, &self.mapping(&[&rates.tariff])?)?;
-        Ok(Job { rates, source, workers: self.workers()? })
+        Ok(Job {
+            rates,
+            source,
+            workers: self.workers()?,
+        })
     }
 }

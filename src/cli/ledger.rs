@@ -106,7 +106,9 @@ pub(super) struct Change {
 #[derive(clap::Args)]
 #[command(mut_arg("reads", |reads| reads.hide(true).conflicts_with("selection")))]
 #[command(group(clap::ArgGroup::new("selection").required(true).multiple(true).args(["account", "from", "to", "on", "all"])))]
-#[command(after_help = "The latest run's tariff and postings stand in for those that are not given.")]
+#[command(
+    after_help = "The latest run's tariff and postings stand in for those that are not given."
+)]
 pub(super) struct Amendment {
     /// Only these accounts
     #[arg(long, value_name = "ID", num_args = 1..)]
@@ -132,7 +134,15 @@ pub(super) struct Amendment {
 
 impl Location {
     fn folder(self) -> Result<PathBuf, Failure> {
-        required(self.ledger.or(Inputs { config: self.config, ..Inputs::default() }.configure()?.ledger), "--ledger")
+        required(
+            self.ledger.or(Inputs {
+                config: self.config,
+                ..Inputs::default()
+            }
+            .configure()?
+            .ledger),
+            "--ledger",
+        )
     }
 }
 
@@ -140,8 +150,16 @@ impl Query {
     /// For people, a table with a column of amounts ends with their sum.
     fn print(self, amounts: &str, sheet: impl FnOnce(&Ledger) -> Result<Sheet>) -> Ending {
         let sheet = sheet(&Ledger::open(&self.location.folder()?)?)?;
-        let column = sheet.columns.iter().position(|name| name == amounts).unwrap_or(0);
-        let net: Ratio = sheet.rows.iter().filter_map(|row| row[column].number()).sum();
+        let column = sheet
+            .columns
+            .iter()
+            .position(|name| name == amounts)
+            .unwrap_or(0);
+        let net: Ratio = sheet
+            .rows
+            .iter()
+            .filter_map(|row| row[column].number())
+            .sum();
         if self.csv {
             say!("{}", String::from_utf8_lossy(&sheet.to_csv()).trim_end())
         } else {
@@ -153,18 +171,37 @@ impl Query {
 
 pub(super) fn run(command: Command) -> Ending {
     match command {
-        Command::Post { mut change, thresholds, hold, reinstate, xlsx } => {
+        Command::Post {
+            mut change,
+            thresholds,
+            hold,
+            reinstate,
+            xlsx,
+        } => {
             let config = change.inputs.configure()?;
-            let mut settings = thresholds.settings(&config, if hold.is_empty() { &config.holds } else { &hold })?;
+            let mut settings = thresholds.settings(
+                &config,
+                if hold.is_empty() {
+                    &config.holds
+                } else {
+                    &hold
+                },
+            )?;
             settings.reinstates = reinstate;
             let folder = required(change.ledger.or(config.ledger), "--ledger")?;
             change.inputs.need_reads()?;
             let rates = change.inputs.rates()?;
             let writer = Writer::open(&folder, true, change.dry_run)?;
             if rates.postings.is_empty()
-                && writer.ledger.runs.last().is_some_and(|run| run.rates().is_ok_and(|last| !last.postings.is_empty()))
+                && writer
+                    .ledger
+                    .runs
+                    .last()
+                    .is_some_and(|run| run.rates().is_ok_and(|last| !last.postings.is_empty()))
             {
-                warn("the last run had postings and this one has none; if that is a slip, rebill with --postings");
+                warn(
+                    "the last run had postings and this one has none; if that is a slip, rebill with --postings",
+                );
             }
             let job = change.inputs.job_at(rates)?;
             let posted = writer.post(&job, &settings, change.note.as_deref())?;
@@ -174,22 +211,36 @@ pub(super) fn run(command: Command) -> Ending {
         Command::Rebill(amendment) => amend(amendment, true, Writer::rebill),
         Command::Cancel(amendment)
             if amendment.account.is_empty()
-                || !(amendment.all || amendment.on.or(amendment.from).or(amendment.to).is_some()) =>
+                || !(amendment.all
+                    || amendment.on.or(amendment.from).or(amendment.to).is_some()) =>
         {
-            Err(Failure::Usage("cancel needs --account, and --on, --from, --to or --all for its periods".to_owned()))
+            Err(Failure::Usage(
+                "cancel needs --account, and --on, --from, --to or --all for its periods"
+                    .to_owned(),
+            ))
         }
         Command::Cancel(amendment) => amend(amendment, false, Writer::cancel),
         Command::Release(amendment) => amend(amendment, true, Writer::release),
         Command::Log(query) => query.print("amount", |ledger| Ok(ledger.log())),
-        Command::Revenue { query, by, lines } => query.print("amount", |ledger| ledger.revenue(by == "run", lines)),
-        Command::Show { account, query, explain, json } if explain || json => {
+        Command::Revenue { query, by, lines } => {
+            query.print("amount", |ledger| ledger.revenue(by == "run", lines))
+        }
+        Command::Show {
+            account,
+            query,
+            explain,
+            json,
+        } if explain || json => {
             let bills = Ledger::open(&query.location.folder()?)?.explain(&account)?;
             explain::print(not_empty(bills, &account)?.as_slice(), &account, json);
             Ok(Status::Clean)
         }
         Command::Show { account, query, .. } => query.print("total", |ledger| {
             let sheet = ledger.entries(&account)?;
-            Ok(Sheet { rows: not_empty(sheet.rows, &account)?, ..sheet })
+            Ok(Sheet {
+                rows: not_empty(sheet.rows, &account)?,
+                ..sheet
+            })
         }),
         Command::Verify(location) => {
             let (runs, problems) = ledger::verify(&location.folder()?, &Workers::new(None)?)?;
@@ -197,7 +248,11 @@ pub(super) fn run(command: Command) -> Ending {
             say!(
                 "{} runs checked: {}",
                 grouped(runs),
-                if problems.is_empty() { "all is in order." } else { "restore the above from a backup." }
+                if problems.is_empty() {
+                    "all is in order."
+                } else {
+                    "restore the above from a backup."
+                }
             );
             Ok(Status::clean_if(problems.is_empty()))
         }
@@ -206,7 +261,10 @@ pub(super) fn run(command: Command) -> Ending {
 
 fn not_empty<T>(entries: Vec<T>, account: &str) -> Result<Vec<T>> {
     if entries.is_empty() {
-        bail!("the ledger has no bill of account {}; leading zeros count", quote(account))
+        bail!(
+            "the ledger has no bill of account {}; leading zeros count",
+            quote(account)
+        )
     } else {
         Ok(entries)
     }
@@ -224,19 +282,36 @@ fn amend(
         from: args.from.or(args.on),
         to: args.to.or(args.on),
     };
-    if selection.from.zip(selection.to).is_some_and(|(from, to)| to < from) {
+    if selection
+        .from
+        .zip(selection.to)
+        .is_some_and(|(from, to)| to < from)
+    {
         return Err(Failure::Usage("--to is before --from".to_owned()));
     }
-    let Change { ledger, dry_run, note, mut inputs } = args.change;
+    let Change {
+        ledger,
+        dry_run,
+        note,
+        mut inputs,
+    } = args.change;
     let folder = required(ledger.or(inputs.configure()?.ledger), "--ledger")?;
     let writer = Writer::open(&folder, false, dry_run)?;
     inputs.use_ledger(&writer.ledger)?;
-    inputs.rates_on = inputs.rates_on.or(inputs.kept_rates.as_ref().and_then(|kept| kept.rates_on));
+    inputs.rates_on = inputs
+        .rates_on
+        .or(inputs.kept_rates.as_ref().and_then(|kept| kept.rates_on));
     let rates = inputs.rates()?;
-    let inherited = [("tariff", inputs.tariff.is_none()), ("postings", inputs.postings.is_none())]
-        .into_iter()
-        .filter(|(_, is_kept)| *is_kept);
-    let inherited = inherited.map(|(what, _)| what).collect::<Vec<_>>().join(" and ");
+    let inherited = [
+        ("tariff", inputs.tariff.is_none()),
+        ("postings", inputs.postings.is_none()),
+    ]
+    .into_iter()
+    .filter(|(_, is_kept)| *is_kept);
+    let inherited = inherited
+        .map(|(what, _)| what)
+        .collect::<Vec<_>>()
+        .join(" and ");
     if prices && !inherited.is_empty() {
         warn(format_args!(
             "using the {inherited} of run {}: {}",
@@ -245,7 +320,9 @@ fn amend(
         ));
     }
     if prices && inputs.accounts.is_some() {
-        warn("--accounts only fills what the kept reads lack; to change an attribute, post the reads again");
+        warn(
+            "--accounts only fills what the kept reads lack; to change an attribute, post the reads again",
+        );
     }
     let repricing = Repricing {
         mapping: inputs.mapping(&[&rates.tariff])?,
@@ -259,7 +336,11 @@ fn amend(
 
 fn commit(writer: Writer, rates: &Rates, posted: &Posted, with_workbook: bool) -> Ending {
     let (number, outcome) = (writer.next_run(), &posted.outcome);
-    report::ledger_run(number, rates, posted).write(writer.staging(), &[&outcome.revenue.to_sheet()], with_workbook)?;
+    report::ledger_run(number, rates, posted).write(
+        writer.staging(),
+        &[&outcome.revenue.to_sheet()],
+        with_workbook,
+    )?;
     let folder = writer.commit()?;
     print_outcome(outcome);
     if posted.findings.count() > 0 {
@@ -280,10 +361,10 @@ fn commit(writer: Writer, rates: &Rates, posted: &Posted, with_workbook: bool) -
     );
     say!(
         "{}",
-        folder.map_or("Dry run: nothing was written.".to_owned(), |folder| format!(
-            "Run {number} is on disk in {}",
-            folder.display()
-        ))
+        folder.map_or(
+            "Dry run: nothing was written.".to_owned(),
+            |folder| format!("Run {number} is on disk in {}", folder.display())
+        )
     );
     Ok(Status::clean_if(posted.held + outcome.rejects.count() == 0))
 }

@@ -14,6 +14,7 @@ mod study;
 mod synth;
 mod tabulate;
 mod tariff;
+pub(crate) mod wording;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -70,7 +71,11 @@ enum Status {
 
 impl Status {
     fn clean_if(is_clean: bool) -> Self {
-        if is_clean { Self::Clean } else { Self::NeedsAttention }
+        if is_clean {
+            Self::Clean
+        } else {
+            Self::NeedsAttention
+        }
     }
 }
 
@@ -122,7 +127,7 @@ pub fn main() -> ExitCode {
     let (status, message) = match ending {
         Ok(Status::Clean) => return ExitCode::SUCCESS,
         Ok(Status::NeedsAttention) => return ExitCode::from(3),
-        Err(Failure::Failed(error)) => (1, error.to_string()),
+        Err(Failure::Failed(error)) => (1, error.message().worded(wording::FLAGS)),
         Err(Failure::Usage(message)) => (2, message),
     };
     let _ = writeln!(std::io::stderr(), "error: {message}");

@@ -34,7 +34,9 @@ pub(super) struct Calendar {
 
 impl Calendar {
     pub fn fiscal(&self) -> FiscalYear {
-        FiscalYear { first_month: self.fiscal_year_start }
+        FiscalYear {
+            first_month: self.fiscal_year_start,
+        }
     }
 }
 
@@ -47,13 +49,24 @@ pub(super) struct BaseYear {
     pub calendar: Calendar,
 }
 
-pub(super) fn write_sheets<'a>(folder: &Path, sheets: impl IntoIterator<Item = &'a Sheet>) -> Result<()> {
-    sheets.into_iter().try_for_each(|sheet| write_file(&folder.join(format!("{}.csv", sheet.name)), sheet.to_csv()))
+pub(super) fn write_sheets<'a>(
+    folder: &Path,
+    sheets: impl IntoIterator<Item = &'a Sheet>,
+) -> Result<()> {
+    sheets.into_iter().try_for_each(|sheet| {
+        write_file(&folder.join(format!("{}.csv", sheet.name)), sheet.to_csv())
+    })
 }
 
 impl Output {
     /// Writes `sheets` and the report's own tables as CSV, then the report, and puts the folder in place.
-    pub fn finish(&self, folder: OutputFolder, report: &Report, sheets: &[&Sheet], details: Value) -> Result<()> {
+    pub fn finish(
+        &self,
+        folder: OutputFolder,
+        report: &Report,
+        sheets: &[&Sheet],
+        details: Value,
+    ) -> Result<()> {
         write_sheets(folder.path(), report.sheets(sheets))?;
         report.write(folder.path(), sheets, self.xlsx)?;
         folder.commit(details)?;
@@ -64,9 +77,15 @@ impl Output {
 
 /// What `--expected` does: reconciles a file of the folder that is being written, and adds `differences.csv` to it.
 pub(super) fn hold_against(folder: &Path, file: &str, expected: Option<&Path>) -> Result<bool> {
-    let Some(expected) = expected else { return Ok(true) };
-    let mut reconciliation =
-        Reconciliation::of_figures(&[folder.join(file)], expected, FiscalYear { first_month: 7 }, &Rules::default())?;
+    let Some(expected) = expected else {
+        return Ok(true);
+    };
+    let mut reconciliation = Reconciliation::of_figures(
+        &[folder.join(file)],
+        expected,
+        FiscalYear { first_month: 7 },
+        &Rules::default(),
+    )?;
     reconciliation.warnings.clear();
     write_sheets(folder, [&reconciliation.to_sheet()])?;
     Ok(print_differences(&reconciliation))

@@ -48,13 +48,24 @@ fn scenarios(paths: &[PathBuf], tariff: &Tariff) -> Result<Vec<Scenario>, Failur
     let mut scenarios: Vec<Scenario> = Vec::new();
     for path in paths {
         for scenario in Scenario::read(path, tariff)? {
-            if scenarios.iter().any(|other| other.name.eq_ignore_ascii_case(&scenario.name)) {
-                bail!("{}: two scenarios are named {}; rename one", path.display(), scenario.name);
+            if scenarios
+                .iter()
+                .any(|other| other.name.eq_ignore_ascii_case(&scenario.name))
+            {
+                bail!(
+                    "{}: two scenarios are named {}; rename one",
+                    path.display(),
+                    scenario.name
+                );
             }
             scenarios.push(scenario);
         }
     }
-    Ok(if paths.is_empty() { vec![Scenario::base()] } else { scenarios })
+    Ok(if paths.is_empty() {
+        vec![Scenario::base()]
+    } else {
+        scenarios
+    })
 }
 
 pub(super) fn run(mut args: Args) -> Ending {
@@ -62,29 +73,64 @@ pub(super) fn run(mut args: Args) -> Ending {
     args.inputs.take_ledger(args.ledger.as_deref())?;
     let (rates, fiscal) = (args.inputs.rates()?, args.base.calendar.fiscal());
     let scenarios = scenarios(&args.scenario, &rates.tariff)?;
-    let needs_reads = args.determinants.is_none() && scenarios.iter().any(|scenario| scenario.determinants.is_none());
-    let job = needs_reads.then(|| args.inputs.job_at(rates.clone())).transpose()?;
+    let needs_reads = args.determinants.is_none()
+        && scenarios
+            .iter()
+            .any(|scenario| scenario.determinants.is_none());
+    let job = needs_reads
+        .then(|| args.inputs.job_at(rates.clone()))
+        .transpose()?;
     let folder = OutputFolder::create(&args.output.out, "project")?;
-    let base = job.as_ref().map(|job| BaseYears::choose(job, fiscal, args.base.base_year.clone())).transpose()?;
-    let mut rejects =
-        job.as_ref().map(|job| RejectWriter::create(folder.path(), &RejectLayout::new(&job.source))).transpose()?;
+    let base = job
+        .as_ref()
+        .map(|job| BaseYears::choose(job, fiscal, args.base.base_year.clone()))
+        .transpose()?;
+    let mut rejects = job
+        .as_ref()
+        .map(|job| RejectWriter::create(folder.path(), &RejectLayout::new(&job.source)))
+        .transpose()?;
 
-    let (mut projection, mut warnings) =
-        (Projection::default(), base.as_ref().map(|base| base.warnings.clone()).unwrap_or_default());
+    let (mut projection, mut warnings) = (
+        Projection::default(),
+        base.as_ref()
+            .map(|base| base.warnings.clone())
+            .unwrap_or_default(),
+    );
     for scenario in &scenarios {
-        let path = scenario.determinants.as_ref().or(args.determinants.as_ref());
-        let determinants =
-            path.map(|path| Determinants::read(path, &rates.tariff, &args.inputs.options())).transpose()?;
-        warnings.extend(determinants.iter().flat_map(|determinants| determinants.warnings(&rates.tariff)));
-        let from_reads = job.as_ref().zip(base.as_ref()).map(|(job, base)| Basis::Reads(job, base));
-        let basis = required(determinants.as_ref().map(Basis::Determinants).or(from_reads), "--reads")?;
+        let path = scenario
+            .determinants
+            .as_ref()
+            .or(args.determinants.as_ref());
+        let determinants = path
+            .map(|path| Determinants::read(path, &rates.tariff, &args.inputs.options()))
+            .transpose()?;
+        warnings.extend(
+            determinants
+                .iter()
+                .flat_map(|determinants| determinants.warnings(&rates.tariff)),
+        );
+        let from_reads = job
+            .as_ref()
+            .zip(base.as_ref())
+            .map(|(job, base)| Basis::Reads(job, base));
+        let basis = required(
+            determinants
+                .as_ref()
+                .map(Basis::Determinants)
+                .or(from_reads),
+            "--reads",
+        )?;
         let years = required(scenario.years.as_ref().or(args.years.as_ref()), "--years")?;
         let before = rejects.as_ref().map_or(0, |rejects| rejects.tally.count());
-        let priced = Projector { rates: &rates, fiscal, basis }.project(scenario, years, rejects.as_mut())?;
-        years
-            .clone()
-            .zip(&priced)
-            .try_for_each(|(year, amounts)| projection.add(&rates, &scenario.name, year, amounts))?;
+        let priced = Projector {
+            rates: &rates,
+            fiscal,
+            basis,
+        }
+        .project(scenario, years, rejects.as_mut())?;
+        years.clone().zip(&priced).try_for_each(|(year, amounts)| {
+            projection.add(&rates, &scenario.name, year, amounts)
+        })?;
         let rejected = rejects.as_ref().map_or(0, |rejects| rejects.tally.count()) - before;
         warnings.extend((rejected > 0).then(|| {
             format!(
@@ -96,15 +142,26 @@ pub(super) fn run(mut args: Args) -> Ending {
     }
     warnings.dedup();
 
-    let basis = base.as_ref().map_or("determinants".to_owned(), |base| format!("the reads of {base}"));
-    let (sheets, tally) = (projection.sheets()?, rejects.map(|rejects| rejects.tally).unwrap_or_default());
-    say!("Revenue projected from {basis}\n\n{}", report::years_by_scenario(&projection)?.1);
+    let basis = base.as_ref().map_or("determinants".to_owned(), |base| {
+        format!("the reads of {base}")
+    });
+    let (sheets, tally) = (
+        projection.sheets()?,
+        rejects.map(|rejects| rejects.tally).unwrap_or_default(),
+    );
+    say!(
+        "Revenue projected from {basis}\n\n{}",
+        report::years_by_scenario(&projection)?.1
+    );
     print_rejects(&tally);
     warnings.iter().for_each(warn);
     write_sheets(folder.path(), &sheets[..1])?;
     let agrees = hold_against(folder.path(), "projection.csv", args.expected.as_deref())?;
     let mut details = describe_rates(&rates);
-    details["base_years"] = json!(base.as_ref().map(|base| base.years.clone().collect::<Vec<_>>()));
+    details["base_years"] = json!(
+        base.as_ref()
+            .map(|base| base.years.clone().collect::<Vec<_>>())
+    );
     (details["rejected"], details["warnings"]) = (tally.count().into(), json!(warnings));
     args.output.finish(
         folder,
@@ -112,5 +169,7 @@ pub(super) fn run(mut args: Args) -> Ending {
         &sheets.each_ref(),
         details,
     )?;
-    Ok(Status::clean_if(agrees && tally.count() == 0 && !base.is_some_and(|base| base.lacks_months)))
+    Ok(Status::clean_if(
+        agrees && tally.count() == 0 && !base.is_some_and(|base| base.lacks_months),
+    ))
 }

@@ -49,7 +49,9 @@ pub(super) struct Args {
 }
 
 fn amount(text: &str) -> Result<Ratio, &'static str> {
-    Ratio::parse(text).filter(|amount| !amount.is_negative()).ok_or("write a number, 0 or more")
+    Ratio::parse(text)
+        .filter(|amount| !amount.is_negative())
+        .ok_or("write a number, 0 or more")
 }
 
 /// The first of `names` in a folder, or in each run of a ledger.
@@ -58,33 +60,65 @@ fn tables(actual: &Path, names: &[&str]) -> Result<Vec<PathBuf>> {
         return Ok(vec![actual.to_owned()]);
     }
     let folders = if Ledger::is_at(actual) {
-        Ledger::open(actual)?.runs.into_iter().map(|run| run.folder).collect()
+        Ledger::open(actual)?
+            .runs
+            .into_iter()
+            .map(|run| run.folder)
+            .collect()
     } else {
         vec![actual.to_owned()]
     };
     let table = |folder: PathBuf| {
-        let found = names.iter().map(|name| folder.join(name)).find(|path| path.exists());
+        let found = names
+            .iter()
+            .map(|name| folder.join(name))
+            .find(|path| path.exists());
         found.ok_or_else(|| error!("{} holds none of {}", folder.display(), list(names)))
     };
     folders.into_iter().map(table).collect()
 }
 
 pub(super) fn run(args: Args) -> Ending {
-    let tolerance = Tolerance { dollars: args.tolerance, percent: args.tolerance_percent };
-    let rules = Rules { options: args.files.options(), columns: args.column, tolerance, is_complete: args.complete };
+    let tolerance = Tolerance {
+        dollars: args.tolerance,
+        percent: args.tolerance_percent,
+    };
+    let rules = Rules {
+        options: args.files.options(),
+        columns: args.column,
+        tolerance,
+        is_complete: args.complete,
+    };
     let reconciliation = if lists_bills(&args.expected, &rules)? {
-        match_bills(&tables(&args.actual, &["bills.parquet", "bills.csv"])?, &args.expected, &rules)?
+        match_bills(
+            &tables(&args.actual, &["bills.parquet", "bills.csv"])?,
+            &args.expected,
+            &rules,
+        )?
     } else {
-        let actual = tables(&args.actual, &["revenue.csv", "projection_monthly.csv", "figures.csv"])?;
+        let actual = tables(
+            &args.actual,
+            &["revenue.csv", "projection_monthly.csv", "figures.csv"],
+        )?;
         Reconciliation::of_figures(&actual, &args.expected, args.calendar.fiscal(), &rules)?
     };
     let agrees = print_differences(&reconciliation);
     if let Some(out) = args.out {
-        let (actual, expected) = (args.actual.display().to_string(), args.expected.display().to_string());
-        let report = report::reconciliation(&reconciliation, format!("{actual}, held against {expected}."));
+        let (actual, expected) = (
+            args.actual.display().to_string(),
+            args.expected.display().to_string(),
+        );
+        let report = report::reconciliation(
+            &reconciliation,
+            format!("{actual}, held against {expected}."),
+        );
         let details = json!({ "actual": actual, "expected": expected, "checked": reconciliation.checked, "differ": reconciliation.differing() });
         let folder = OutputFolder::create(&out, "reconcile")?;
-        Output { out, xlsx: args.xlsx }.finish(folder, &report, &[&reconciliation.to_sheet()], details)?;
+        Output {
+            out,
+            xlsx: args.xlsx,
+        }
+        .finish(folder, &report, &[&reconciliation.to_sheet()], details)?;
     }
     Ok(Status::clean_if(agrees))
 }

@@ -63,17 +63,26 @@ pub(super) fn run(args: Args) -> Ending {
         .stack_size(STACK_BYTES)
         .spawn(move || work_through(args))
         .context("cannot start a thread")?;
-    Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?)
+    Ok(thread
+        .join()
+        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?)
 }
 
 fn work_through(args: Args) -> Result<Status> {
     let Some(out) = args.out else {
         let text = BuiltIn::named(&args.study)?.study;
-        return replace_file(&args.export.unwrap_or_default(), |path| write_file(path, text)).map(|()| Status::Clean);
+        return replace_file(&args.export.unwrap_or_default(), |path| {
+            write_file(path, text)
+        })
+        .map(|()| Status::Clean);
     };
     let study = Study::open(&args.study)?;
     let folder = OutputFolder::create(&out, "study")?;
-    let paths = if args.reads.is_empty() { study.reads.clone() } else { args.reads };
+    let paths = if args.reads.is_empty() {
+        study.reads.clone()
+    } else {
+        args.reads
+    };
     let mapping = Mapping {
         options: args.files.options(),
         columns: args.column,
@@ -94,19 +103,32 @@ fn work_through(args: Args) -> Result<Status> {
     report::study(&study, &results).write(folder.path(), &[], false)?;
 
     let solved = if results.is_solved {
-        format!(": the smallest level increase is {}% a year", results.increase_percent)
+        format!(
+            ": the smallest level increase is {}% a year",
+            results.increase_percent
+        )
     } else {
         String::new()
     };
     let mut classes = results.sheets["cost_by_class"].clone();
     classes.columns.truncate(4);
-    say!("{}{solved}\n\n{classes}\n{}", study.title, results.sheets["revenue_proof"]);
+    say!(
+        "{}{solved}\n\n{classes}\n{}",
+        study.title,
+        results.sheets["revenue_proof"]
+    );
     print_rejects(&rejects);
     results.warnings.iter().for_each(warn);
     let agrees = hold_against(folder.path(), "figures.csv", args.expected.as_deref())?;
-    let (requirement, increase) = (results.requirement.fixed(2), results.increase_percent.to_string());
+    let (requirement, increase) = (
+        results.requirement.fixed(2),
+        results.increase_percent.to_string(),
+    );
     folder.commit(json!({ "study": study.name, "test_year": results.test_year, "requirement": requirement, "increase_percent": increase, "warnings": results.warnings }))?;
-    say!("Written to {}; start with report.html. The rates are in tariff.toml.", out.display());
+    say!(
+        "Written to {}; start with report.html. The rates are in tariff.toml.",
+        out.display()
+    );
     Ok(Status::clean_if(
         agrees
             && !results.has_negative_rates

@@ -42,27 +42,45 @@ pub(super) struct Args {
 
 fn count(text: &str) -> Result<u64, &'static str> {
     let count = text.replace([',', '_'], "").parse().ok();
-    count.filter(|count| (1..=100_000_000_000).contains(count)).ok_or("write a whole number from 1 to 100,000,000,000")
+    count
+        .filter(|count| (1..=100_000_000_000).contains(count))
+        .ok_or("write a whole number from 1 to 100,000,000,000")
 }
 
 pub(super) fn run(args: &Args) -> Ending {
-    let is_parquet = match args.out.extension().and_then(|extension| extension.to_str()) {
+    let is_parquet = match args
+        .out
+        .extension()
+        .and_then(|extension| extension.to_str())
+    {
         Some("parquet") => true,
         Some("csv") => false,
-        _ => return Err(Failure::Usage("--out must end in .parquet or .csv".to_owned())),
+        _ => {
+            return Err(Failure::Usage(
+                "--out must end in .parquet or .csv".to_owned(),
+            ));
+        }
     };
     let built_in = BuiltIn::named(&args.tariff)?;
     let tariff = Tariff::built_in(built_in.name)?;
     let mut synthesizer = Synthesizer::new(&tariff, built_in.population)?;
     let periods = args.periods.unwrap_or(synthesizer.periods_in_year());
-    synthesizer.accounts = args.accounts.or(args.reads.map(|reads| reads.div_ceil(periods))).unwrap_or(10_000);
+    synthesizer.accounts = args
+        .accounts
+        .or(args.reads.map(|reads| reads.div_ceil(periods)))
+        .unwrap_or(10_000);
     synthesizer.seed = args.seed;
-    synthesizer.first_day = args
-        .from
-        .unwrap_or(crate::units::Month::new(2024, 7).first_day() - (tariff.schedules[0].cycle.frequency.days - 1));
-    let reads = args.reads.unwrap_or(synthesizer.accounts.saturating_mul(periods));
+    synthesizer.first_day = args.from.unwrap_or(
+        crate::units::Month::new(2024, 7).first_day()
+            - (tariff.schedules[0].cycle.frequency.days - 1),
+    );
+    let reads = args
+        .reads
+        .unwrap_or(synthesizer.accounts.saturating_mul(periods));
     synthesizer.check_span(reads)?;
-    replace_file(&args.out, |path| write(&synthesizer, reads, is_parquet, path))?;
+    replace_file(&args.out, |path| {
+        write(&synthesizer, reads, is_parquet, path)
+    })?;
     say!(
         "{} invented reads of {} accounts written to {}",
         grouped(reads),
@@ -74,8 +92,15 @@ pub(super) fn run(args: &Args) -> Ending {
 
 fn write(synthesizer: &Synthesizer, reads: u64, is_parquet: bool, path: &Path) -> Result<()> {
     let (layout, workers) = (synthesizer.layout(), Workers::new(None)?);
-    let chunks = (0..reads).step_by(CHUNK_ROWS).map(|first| Ok(first..reads.min(first + CHUNK_ROWS as u64)));
-    let draw = |numbers: std::ops::Range<u64>| ((numbers.end - numbers.start) as usize, synthesizer.rows(numbers));
+    let chunks = (0..reads)
+        .step_by(CHUNK_ROWS)
+        .map(|first| Ok(first..reads.min(first + CHUNK_ROWS as u64)));
+    let draw = |numbers: std::ops::Range<u64>| {
+        (
+            (numbers.end - numbers.start) as usize,
+            synthesizer.rows(numbers),
+        )
+    };
     if is_parquet {
         let mut writer = ParquetWriter::create(path, &layout)?;
         let encode = |(): &mut (), numbers| {

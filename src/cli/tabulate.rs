@@ -35,26 +35,45 @@ pub(super) fn run(mut args: Args) -> Ending {
         .then(|| BaseYears::choose(&job, args.base.calendar.fiscal(), args.base.base_year))
         .transpose()?;
     let mut rejects = RejectWriter::create(folder.path(), &RejectLayout::new(&job.source))?;
-    let tabulation =
-        Tabulation::of(&job, base.as_ref(), &args.blocks.unwrap_or_else(default_blocks), Some(&mut rejects))?;
-    let sheets = [tabulation.determinants(), tabulation.bill_tabulation(), tabulation.peaking()];
+    let tabulation = Tabulation::of(
+        &job,
+        base.as_ref(),
+        &args.blocks.unwrap_or_else(default_blocks),
+        Some(&mut rejects),
+    )?;
+    let sheets = [
+        tabulation.determinants(),
+        tabulation.bill_tabulation(),
+        tabulation.peaking(),
+    ];
     write_sheets(folder.path(), &sheets)?;
     if args.output.xlsx {
         write_workbook(&folder.path().join("report.xlsx"), &sheets)?;
     }
-    let warnings = base.as_ref().map(|base| base.warnings.clone()).unwrap_or_default();
+    let warnings = base
+        .as_ref()
+        .map(|base| base.warnings.clone())
+        .unwrap_or_default();
     let mut details = describe_rates(&job.rates);
-    details["base_years"] = json!(base.as_ref().map(|base| base.years.clone().collect::<Vec<_>>()));
+    details["base_years"] = json!(
+        base.as_ref()
+            .map(|base| base.years.clone().collect::<Vec<_>>())
+    );
     (details["rejected"], details["warnings"]) = (rejects.tally.count().into(), json!(warnings));
     folder.commit(details)?;
 
     say!(
         "Counted from {}\n\n{}",
-        base.as_ref().map_or("all the reads".to_owned(), |base| format!("the reads of {base}")),
+        base.as_ref()
+            .map_or("all the reads".to_owned(), |base| format!(
+                "the reads of {base}"
+            )),
         sheets[2]
     );
     print_rejects(&rejects.tally);
     warnings.iter().for_each(warn);
     say!("Written to {}", args.output.out.display());
-    Ok(Status::clean_if(rejects.tally.count() == 0 && !base.is_some_and(|base| base.lacks_months)))
+    Ok(Status::clean_if(
+        rejects.tally.count() == 0 && !base.is_some_and(|base| base.lacks_months),
+    ))
 }

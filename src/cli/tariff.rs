@@ -7,7 +7,7 @@ use super::inputs::{Inputs, day, pair};
 use super::{Ending, Status, say, warn};
 use crate::built_in::BUILT_IN;
 use crate::document::read_text;
-use crate::error::{Context, Result, bail, error};
+use crate::error::{Context, Result, bail};
 use crate::tables::{Cell, Sheet, row};
 use crate::tariff::{RateSheet, Tariff, owrs};
 use crate::units::Day;
@@ -84,7 +84,11 @@ pub(super) fn run(command: Command) -> Ending {
             if out
                 .as_ref()
                 .and_then(|out| out.canonicalize().ok())
-                .is_some_and(|out| files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == out)))
+                .is_some_and(|out| {
+                    files
+                        .iter()
+                        .any(|file| file.canonicalize().is_ok_and(|file| file == out))
+                })
             {
                 bail!("--out is one of the files to import; choose another name");
             }
@@ -94,7 +98,9 @@ pub(super) fn run(command: Command) -> Ending {
                 .collect::<Result<Vec<_>>>()?;
             let tariff = Tariff::from_toml(&owrs::translate(&files)?)?;
             write(&tariff, out.as_deref())?;
-            return Ok(Status::clean_if(unbillable(&tariff).inspect(|because| warn(because)).count() == 0));
+            return Ok(Status::clean_if(
+                unbillable(&tariff).inspect(|because| warn(because)).count() == 0,
+            ));
         }
     }
     Ok(Status::Clean)
@@ -102,34 +108,79 @@ pub(super) fn run(command: Command) -> Ending {
 
 fn list_built_in() -> Result<()> {
     let describe = |tariff: Tariff| {
-        let (first, last) = (tariff.effective.first().map(Cell::text), tariff.effective.last().map(Cell::text));
-        row![tariff.name(), tariff.schedules.len() as u64, first, last, tariff.title.as_ref()]
+        let (first, last) = (
+            tariff.effective.first().map(Cell::text),
+            tariff.effective.last().map(Cell::text),
+        );
+        row![
+            tariff.name(),
+            tariff.schedules.len() as u64,
+            first,
+            last,
+            tariff.title.as_ref()
+        ]
     };
-    let rows =
-        BUILT_IN.iter().map(|built_in| Tariff::built_in(built_in.name).map(describe)).collect::<Result<Vec<_>>>()?;
+    let rows = BUILT_IN
+        .iter()
+        .map(|built_in| Tariff::built_in(built_in.name).map(describe))
+        .collect::<Result<Vec<_>>>()?;
     say!(
         "{}",
-        Sheet::new("tariffs", ["name", "schedules", "first_rates", "last_change", "title"], rows)
-            .to_string()
-            .trim_end()
+        Sheet::new(
+            "tariffs",
+            ["name", "schedules", "first_rates", "last_change", "title"],
+            rows
+        )
+        .to_string()
+        .trim_end()
     );
     Ok(())
 }
 
 fn show(args: Show) -> Ending {
-    let inputs =
-        Inputs { tariff: Some(args.which.name()), postings: args.postings, set: args.set, ..Inputs::default() };
-    let rates = inputs.rates()?;
-    let (tariff, day) =
-        (&rates.tariff, args.on.or(Day::from_date(chrono::Utc::now().date_naive())).unwrap_or(Day::LAST));
-    let only = args.schedule.map(|name| tariff.find_schedule(&name).map_err(|cause| error!("{cause}"))).transpose()?;
-    let since = match (tariff.effective.first(), tariff.effective.iter().rfind(|&&from| from <= day)) {
-        (Some(first), None) => bail!("{} has no rates on {day}; its first are of {first}", tariff.name()),
-        (_, since) => since.map(|since| format!(" on {day}: the rates of {since}")).unwrap_or_default(),
+    let inputs = Inputs {
+        tariff: Some(args.which.name()),
+        postings: args.postings,
+        set: args.set,
+        ..Inputs::default()
     };
-    say!("{}{since}\n", tariff.title.as_deref().unwrap_or(tariff.name()));
-    let sheet = RateSheet { tariff, postings: &rates.postings, day };
-    for (_, schedule) in tariff.schedules.iter().enumerate().filter(|(index, _)| only.is_none_or(|only| only == *index))
+    let rates = inputs.rates()?;
+    let (tariff, day) = (
+        &rates.tariff,
+        args.on
+            .or(Day::from_date(chrono::Utc::now().date_naive()))
+            .unwrap_or(Day::LAST),
+    );
+    let only = args
+        .schedule
+        .map(|name| tariff.find_schedule(&name))
+        .transpose()?;
+    let since = match (
+        tariff.effective.first(),
+        tariff.effective.iter().rfind(|&&from| from <= day),
+    ) {
+        (Some(first), None) => bail!(
+            "{} has no rates on {day}; its first are of {first}",
+            tariff.name()
+        ),
+        (_, since) => since
+            .map(|since| format!(" on {day}: the rates of {since}"))
+            .unwrap_or_default(),
+    };
+    say!(
+        "{}{since}\n",
+        tariff.title.as_deref().unwrap_or(tariff.name())
+    );
+    let sheet = RateSheet {
+        tariff,
+        postings: &rates.postings,
+        day,
+    };
+    for (_, schedule) in tariff
+        .schedules
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| only.is_none_or(|only| only == *index))
     {
         say!("{}", sheet.schedule(schedule));
     }
@@ -138,13 +189,21 @@ fn show(args: Show) -> Ending {
 }
 
 fn print_uncertainties(tariff: &Tariff) {
-    tariff.uncertainties.iter().for_each(|words| say!("Uncertain, in {words}"));
+    tariff
+        .uncertainties
+        .iter()
+        .for_each(|words| say!("Uncertain, in {words}"));
 }
 
 /// Why each schedule that turns away all its reads, for some or all dates, does so.
 fn unbillable(tariff: &Tariff) -> impl Iterator<Item = &String> {
-    let refusals = tariff.schedules.iter().flat_map(|schedule| &schedule.refusals);
-    refusals.filter(|refusal| refusal.scope.when.is_none()).map(|refusal| &refusal.because)
+    let refusals = tariff
+        .schedules
+        .iter()
+        .flat_map(|schedule| &schedule.refusals);
+    refusals
+        .filter(|refusal| refusal.scope.when.is_none())
+        .map(|refusal| &refusal.because)
 }
 
 fn check(tariff: &Tariff) -> Ending {
@@ -152,19 +211,34 @@ fn check(tariff: &Tariff) -> Ending {
     let rows = [
         ("Schedules", list(tariff.schedule_names())),
         ("Rates from", list(&tariff.effective)),
-        ("Attributes", list(tariff.attributes.iter().map(|attribute| &attribute.name))),
-        ("Postings", list(tariff.postings.iter().map(|posting| &posting.name))),
+        (
+            "Attributes",
+            list(tariff.attributes.iter().map(|attribute| &attribute.name)),
+        ),
+        (
+            "Postings",
+            list(tariff.postings.iter().map(|posting| &posting.name)),
+        ),
         ("Lines", list(tariff.lines.iter().map(|line| &line.name))),
     ];
-    rows.iter().filter(|(_, items)| !items.is_empty()).for_each(|(heading, items)| say!("{heading:12}{items}"));
+    rows.iter()
+        .filter(|(_, items)| !items.is_empty())
+        .for_each(|(heading, items)| say!("{heading:12}{items}"));
     print_uncertainties(tariff);
     unbillable(tariff).for_each(warn);
-    Ok(Status::clean_if(tariff.schedules.iter().all(|schedule| !schedule.charges.is_empty())))
+    Ok(Status::clean_if(
+        tariff
+            .schedules
+            .iter()
+            .all(|schedule| !schedule.charges.is_empty()),
+    ))
 }
 
 fn write(tariff: &Tariff, out: Option<&Path>) -> Result<()> {
     match out {
-        Some(path) => crate::run::replace_file(path, |temporary| crate::run::write_file(temporary, &tariff.text)),
+        Some(path) => crate::run::replace_file(path, |temporary| {
+            crate::run::write_file(temporary, &tariff.text)
+        }),
         None => match std::io::stdout().write_all(tariff.text.as_bytes()) {
             Err(cause) if cause.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
             written => written.context("cannot write the tariff"),

@@ -42,7 +42,10 @@ impl Selection {
     fn has(&self, account: &str, meter: &str, period: Period) -> bool {
         (self.accounts.is_empty() || self.accounts.contains(account))
             && self.meter.as_ref().is_none_or(|wanted| wanted == meter)
-            && period.overlaps(Period::between(self.from.unwrap_or(Day::FIRST), self.to.unwrap_or(Day::LAST)))
+            && period.overlaps(Period::between(
+                self.from.unwrap_or(Day::FIRST),
+                self.to.unwrap_or(Day::LAST),
+            ))
     }
 
     fn may_be_in(&self, run: &Run) -> bool {
@@ -59,7 +62,10 @@ impl Selection {
             "month",
         ])?)) {
             let batch = chunk?.decode()?;
-            let (accounts, meters) = (stored.text(&batch, "account_id")?, stored.text(&batch, "meter_id")?);
+            let (accounts, meters) = (
+                stored.text(&batch, "account_id")?,
+                stored.text(&batch, "meter_id")?,
+            );
             let (starts, ends, months) = (
                 stored.days(&batch, "period_start")?,
                 stored.days(&batch, "period_end")?,
@@ -81,7 +87,10 @@ impl Selection {
                         account: account.to_owned(),
                         meter: meter.to_owned(),
                         period,
-                        id: BillId { run: run.number, row: row as u32 },
+                        id: BillId {
+                            run: run.number,
+                            row: row as u32,
+                        },
                     });
                 }
             }
@@ -110,18 +119,31 @@ impl Repricing<'_> {
 
 impl Writer {
     /// Prices the selected bills again, and replaces those of which any line changes. One that cannot be priced stands.
-    pub fn rebill(&self, selection: &Selection, repricing: Repricing, note: Option<&str>) -> Result<Posted> {
+    pub fn rebill(
+        &self,
+        selection: &Selection,
+        repricing: Repricing,
+        note: Option<&str>,
+    ) -> Result<Posted> {
         let name = repricing.rates.tariff.name().to_owned();
         let is_under_tariff = |run: &Run| run.record.tariff.name == name;
         if !self.ledger.runs.iter().any(is_under_tariff) {
-            let names: indexmap::IndexSet<_> = self.ledger.runs.iter().map(|run| &run.record.tariff.name).collect();
+            let names: indexmap::IndexSet<_> = self
+                .ledger
+                .runs
+                .iter()
+                .map(|run| &run.record.tariff.name)
+                .collect();
             bail!(
                 "no bill was made under a tariff named {name}; a corrected tariff keeps its name, here {}",
                 list(names)
             );
         }
-        let (runs, tables): (Vec<&Run>, _) =
-            self.ledger.standing_reads(|run| is_under_tariff(run) && selection.may_be_in(run))?.into_iter().unzip();
+        let (runs, tables): (Vec<&Run>, _) = self
+            .ledger
+            .standing_reads(|run| is_under_tariff(run) && selection.may_be_in(run))?
+            .into_iter()
+            .unzip();
         let job = &repricing.job(tables)?;
         let encoder = Encoder::new(job, &self.ledger, ["rebill"; 2]);
         let work = |pricer: &mut Pricer, slice: Slice| {
@@ -133,20 +155,42 @@ impl Writer {
                 pricer.price_where(reads, |row| is_wanted[row])?,
                 is_wanted.iter().filter(|&&is_wanted| is_wanted).count(),
             );
-            priced.rejected.iter().for_each(|(row, _)| is_wanted[*row] = false);
-            let (before, after) =
-                (stored.numbers(&slice.batch, "bill_digest", 0)?, bill_digests(&job.rates.tariff, &priced));
-            let (fingerprints, estimated) =
-                (stored.numbers(&slice.batch, "fingerprint", 0)?, slice.decoder.estimated(&slice.batch)?);
+            priced
+                .rejected
+                .iter()
+                .for_each(|(row, _)| is_wanted[*row] = false);
+            let (before, after) = (
+                stored.numbers(&slice.batch, "bill_digest", 0)?,
+                bill_digests(&job.rates.tariff, &priced),
+            );
+            let (fingerprints, estimated) = (
+                stored.numbers(&slice.batch, "fingerprint", 0)?,
+                slice.decoder.estimated(&slice.batch)?,
+            );
             let kept = |row: usize| {
-                let replaces = Some(BillId { run: runs[slice.file].number, row: slice.batch.rows[row] as u32 });
-                Kept { row, fingerprint: fingerprints[row], is_estimated: estimated[row], replaces }
+                let replaces = Some(BillId {
+                    run: runs[slice.file].number,
+                    row: slice.batch.rows[row] as u32,
+                });
+                Kept {
+                    row,
+                    fingerprint: fingerprints[row],
+                    is_estimated: estimated[row],
+                    replaces,
+                }
             };
-            let changed: Vec<Kept> =
-                (0..reads.len()).filter(|&row| is_wanted[row] && before[row] != after[row]).map(kept).collect();
+            let changed: Vec<Kept> = (0..reads.len())
+                .filter(|&row| is_wanted[row] && before[row] != after[row])
+                .map(kept)
+                .collect();
             let rejected = priced.rejected.clone();
             let unchanged = selected - changed.len() - rejected.len();
-            Ok((encoder.encode(slice, priced, &changed, &[], &rejected)?.counting(selected), unchanged as u64))
+            Ok((
+                encoder
+                    .encode(slice, priced, &changed, &[], &rejected)?
+                    .counting(selected),
+                unchanged as u64,
+            ))
         };
         let (mut recorder, mut skipped) = (Recorder::new(&encoder, self)?, 0);
         job.workers.each_slice(
@@ -159,53 +203,102 @@ impl Writer {
     }
 
     /// Reverses the selected bills, whose reads are skipped if they come again unchanged, and drops the selected held reads.
-    pub fn cancel(&self, selection: &Selection, repricing: Repricing, note: Option<&str>) -> Result<Posted> {
+    pub fn cancel(
+        &self,
+        selection: &Selection,
+        repricing: Repricing,
+        note: Option<&str>,
+    ) -> Result<Posted> {
         let job = &repricing.job(Vec::new())?;
         let encoder = Encoder::new(job, &self.ledger, ["cancel"; 2]);
         let (mut recorder, mut count) = (Recorder::new(&encoder, self)?, 0);
         for (run, table) in self.ledger.standing_reads(|run| selection.may_be_in(run))? {
-            count += selection.find(run, table)?.iter().map(|read| recorder.reverse(read.id)).count();
+            count += selection
+                .find(run, table)?
+                .iter()
+                .map(|read| recorder.reverse(read.id))
+                .count();
         }
-        count += self.ledger.held(selection)?.iter().map(|read| recorder.settle(read.id)).count();
+        count += self
+            .ledger
+            .held(selection)?
+            .iter()
+            .map(|read| recorder.settle(read.id))
+            .count();
         if count == 0 {
-            bail!("no bill that stands and no held read matches; `curbstop ledger show` lists an account's bills");
+            bail!(
+                "no bill that stands and no held read matches; `curbstop ledger show` lists an account's bills"
+            );
         }
         recorder.finish(CANCEL, note, 0, Findings::default())
     }
 
     /// Bills the selected reads that are still held.
-    pub fn release(&self, selection: &Selection, repricing: Repricing, note: Option<&str>) -> Result<Posted> {
+    pub fn release(
+        &self,
+        selection: &Selection,
+        repricing: Repricing,
+        note: Option<&str>,
+    ) -> Result<Posted> {
         let mut by_run = BTreeMap::<u32, HashSet<u64>>::new();
-        for held in self
-            .ledger
-            .held(selection)?
-            .into_iter()
-            .filter(|held| self.ledger.run(held.id.run).record.tariff.name == repricing.rates.tariff.name())
-        {
-            by_run.entry(held.id.run).or_default().insert(held.id.row.into());
+        for held in self.ledger.held(selection)?.into_iter().filter(|held| {
+            self.ledger.run(held.id.run).record.tariff.name == repricing.rates.tariff.name()
+        }) {
+            by_run
+                .entry(held.id.run)
+                .or_default()
+                .insert(held.id.row.into());
         }
         if by_run.is_empty() {
             bail!("no read that is still held matches");
         }
         let table = |(run, rows): (u32, HashSet<u64>)| {
-            Ok(Arc::new(self.ledger.run(run).table("held.parquet")?.only(move |row| rows.contains(&row))))
+            Ok(Arc::new(
+                self.ledger
+                    .run(run)
+                    .table("held.parquet")?
+                    .only(move |row| rows.contains(&row)),
+            ))
         };
         let job = repricing.job(by_run.into_iter().map(table).collect::<Result<_>>()?)?;
-        self.post_as("ledger release", "release", &job, &Settings::default(), note)
+        self.post_as(
+            "ledger release",
+            "release",
+            &job,
+            &Settings::default(),
+            note,
+        )
     }
 }
 
 impl Ledger {
     /// The held reads that a later run has released, cancelled or had other word of.
     pub(super) fn settled(&self) -> BTreeSet<BillId> {
-        self.runs.iter().flat_map(|run| &run.record.settled).map(|&(run, row)| BillId { run, row }).collect()
+        self.runs
+            .iter()
+            .flat_map(|run| &run.record.settled)
+            .map(|&(run, row)| BillId { run, row })
+            .collect()
     }
 
     /// The selected reads that are still held.
     pub(super) fn held(&self, selection: &Selection) -> Result<Vec<Identity>> {
         let (settled, mut held) = (self.settled(), Vec::new());
-        let count = |run: u32| settled.range(BillId { run, row: 0 }..BillId { run: run + 1, row: 0 }).count() as u64;
-        for run in self.runs.iter().filter(|run| run.record.held > count(run.number)) {
+        let count = |run: u32| {
+            settled
+                .range(
+                    BillId { run, row: 0 }..BillId {
+                        run: run + 1,
+                        row: 0,
+                    },
+                )
+                .count() as u64
+        };
+        for run in self
+            .runs
+            .iter()
+            .filter(|run| run.record.held > count(run.number))
+        {
             held.extend(
                 selection
                     .find(run, Arc::new(run.table("held.parquet")?))?

@@ -44,7 +44,12 @@ thread_local! {
 /// One change to the disk. Tests make each fail in turn.
 fn step<T>(change: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
     #[cfg(test)]
-    if STEPS_BEFORE_FAULT.replace(STEPS_BEFORE_FAULT.get().and_then(|steps| steps.checked_sub(1))) == Some(0) {
+    if STEPS_BEFORE_FAULT.replace(
+        STEPS_BEFORE_FAULT
+            .get()
+            .and_then(|steps| steps.checked_sub(1)),
+    ) == Some(0)
+    {
         return Err(io::ErrorKind::StorageFull.into());
     }
     change()
@@ -56,7 +61,11 @@ fn sync(path: &Path) -> io::Result<()> {
         if cfg!(windows) && path.is_dir() {
             Ok(())
         } else {
-            File::options().read(true).write(cfg!(windows)).open(path)?.sync_all()
+            File::options()
+                .read(true)
+                .write(cfg!(windows))
+                .open(path)?
+                .sync_all()
         }
     })
 }
@@ -89,16 +98,28 @@ impl Writer {
         let failure = format!("cannot write the ledger {}", folder.display());
         let is_new = || creates && !Ledger::is_at(folder);
         let is_ours = |name: &String| {
-            ["lock", "runs", NEXT_HEAD_FILE, "lost+found"].contains(&name.as_str()) || name.starts_with('.')
+            ["lock", "runs", NEXT_HEAD_FILE, "lost+found"].contains(&name.as_str())
+                || name.starts_with('.')
         };
-        if let Some(other) =
-            file_names(folder).unwrap_or_default().iter().find(|name| !is_ours(name)).filter(|_| is_new())
+        if let Some(other) = file_names(folder)
+            .unwrap_or_default()
+            .iter()
+            .find(|name| !is_ours(name))
+            .filter(|_| is_new())
         {
-            bail!("{} holds {other} and is no ledger; choose an empty folder for a new one", folder.display());
+            bail!(
+                "{} holds {other} and is no ledger; choose an empty folder for a new one",
+                folder.display()
+            );
         }
         if is_dry_run {
-            let scratch = tempfile::tempdir().context("cannot make a temporary folder; check TMPDIR")?;
-            let ledger = if is_new() { Ledger { runs: Vec::new() } } else { Ledger::open(folder)? };
+            let scratch =
+                tempfile::tempdir().context("cannot make a temporary folder; check TMPDIR")?;
+            let ledger = if is_new() {
+                Ledger { runs: Vec::new() }
+            } else {
+                Ledger::open(folder)?
+            };
             return Ok(Self {
                 ledger,
                 staging: scratch.path().to_owned(),
@@ -110,8 +131,12 @@ impl Writer {
         } else if !Ledger::is_at(folder) {
             Ledger::open(folder)?;
         }
-        let lock =
-            File::options().create(true).write(true).truncate(false).open(folder.join("lock")).context(&failure)?;
+        let lock = File::options()
+            .create(true)
+            .write(true)
+            .truncate(false)
+            .open(folder.join("lock"))
+            .context(&failure)?;
         match lock.try_lock() {
             Err(TryLockError::WouldBlock) => bail!(
                 "the ledger {} is locked by another run that is writing to it; try again when it ends",
@@ -120,16 +145,31 @@ impl Writer {
             locked => locked.context(&failure)?,
         }
         if is_new() {
-            write_synced(&folder.join(NEXT_HEAD_FILE), &Head { format: FORMAT, ..Head::default() })
+            write_synced(
+                &folder.join(NEXT_HEAD_FILE),
+                &Head {
+                    format: FORMAT,
+                    ..Head::default()
+                },
+            )
+            .context(&failure)?;
+            advance_head(folder)
+                .and_then(|()| sync(&folder.join("..")))
                 .context(&failure)?;
-            advance_head(folder).and_then(|()| sync(&folder.join(".."))).context(&failure)?;
         }
         let (ledger, staging) = (Ledger::open(folder)?, folder.join("staging"));
         if staging.exists() {
             step(|| fs::remove_dir_all(&staging)).context(&failure)?;
         }
         step(|| fs::create_dir(&staging)).context(&failure)?;
-        Ok(Self { ledger, staging, destination: Destination::Ledger { folder: folder.to_owned(), _lock: lock } })
+        Ok(Self {
+            ledger,
+            staging,
+            destination: Destination::Ledger {
+                folder: folder.to_owned(),
+                _lock: lock,
+            },
+        })
     }
 
     /// Where the run's files go.
@@ -143,11 +183,18 @@ impl Writer {
 
     /// Returns the run's folder, or nothing for a dry run.
     pub fn commit(self) -> Result<Option<PathBuf>> {
-        let Destination::Ledger { folder, .. } = &self.destination else { return Ok(None) };
+        let Destination::Ledger { folder, .. } = &self.destination else {
+            return Ok(None);
+        };
         let (number, runs) = (self.next_run(), folder.join("runs"));
         let target = runs.join(number.to_string());
-        let committed = self.seal(folder).and_then(|()| step(|| fs::rename(&self.staging, &target)));
-        committed.context(format_args!("cannot write to the ledger {}, which is as it was", folder.display()))?;
+        let committed = self
+            .seal(folder)
+            .and_then(|()| step(|| fs::rename(&self.staging, &target)));
+        committed.context(format_args!(
+            "cannot write to the ledger {}, which is as it was",
+            folder.display()
+        ))?;
         let confirmed = sync(&runs).and_then(|()| advance_head(folder));
         confirmed.context(format_args!(
             "run {number} is in the ledger but may not be on disk; it is safe to run this again"
@@ -157,9 +204,17 @@ impl Writer {
 
     /// Does all that needs room on the disk, so that a full one stops the run before its commit.
     fn seal(&self, folder: &Path) -> io::Result<()> {
-        let previous = self.ledger.runs.last().map(|run| file_digest(&run.folder.join(MANIFEST_FILE))).transpose()?;
-        let mut manifest =
-            Manifest { format: FORMAT, previous_sha256: previous.unwrap_or_default(), sha256: BTreeMap::new() };
+        let previous = self
+            .ledger
+            .runs
+            .last()
+            .map(|run| file_digest(&run.folder.join(MANIFEST_FILE)))
+            .transpose()?;
+        let mut manifest = Manifest {
+            format: FORMAT,
+            previous_sha256: previous.unwrap_or_default(),
+            sha256: BTreeMap::new(),
+        };
         for name in file_names(&self.staging)? {
             let path = self.staging.join(&name);
             sync(&path)?;
@@ -168,12 +223,20 @@ impl Writer {
         write_synced(&self.staging.join(MANIFEST_FILE), &manifest)?;
         sync(&self.staging)?;
         let manifest_sha256 = file_digest(&self.staging.join(MANIFEST_FILE))?;
-        write_synced(&folder.join(NEXT_HEAD_FILE), &Head { format: FORMAT, runs: self.next_run(), manifest_sha256 })
+        write_synced(
+            &folder.join(NEXT_HEAD_FILE),
+            &Head {
+                format: FORMAT,
+                runs: self.next_run(),
+                manifest_sha256,
+            },
+        )
     }
 }
 
 fn advance_head(folder: &Path) -> io::Result<()> {
-    step(|| fs::rename(folder.join(NEXT_HEAD_FILE), folder.join(HEAD_FILE))).and_then(|()| sync(folder))
+    step(|| fs::rename(folder.join(NEXT_HEAD_FILE), folder.join(HEAD_FILE)))
+        .and_then(|()| sync(folder))
 }
 
 impl Drop for Writer {

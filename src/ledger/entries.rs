@@ -49,32 +49,50 @@ fn stored(digest: u64) -> i64 {
 /// For each read, a digest of all that it says besides its account, meter and dates. A default counts as not given.
 pub(super) fn fingerprints(tariff: &Tariff, reads: &Reads, estimated: &[bool]) -> Vec<i64> {
     let of_profile = |profile: &Profile| {
-        let given =
-            tariff.attributes.iter().zip(&profile.attributes).filter(|(attribute, value)| **value != attribute.default);
+        let given = tariff
+            .attributes
+            .iter()
+            .zip(&profile.attributes)
+            .filter(|(attribute, value)| **value != attribute.default);
         let values = given.filter_map(|(attribute, value)| {
-            Some(xxh3_64(format!("{}={}", attribute.name, value.as_ref()?.key()).as_bytes()))
+            Some(xxh3_64(
+                format!("{}={}", attribute.name, value.as_ref()?.key()).as_bytes(),
+            ))
         });
-        values.fold(xxh3_64(tariff.schedules[profile.schedule].name.as_bytes()), u64::wrapping_add)
+        values.fold(
+            xxh3_64(tariff.schedules[profile.schedule].name.as_bytes()),
+            u64::wrapping_add,
+        )
     };
     let profiles: Vec<u64> = reads.profiles.iter().map(of_profile).collect();
-    let measured: Vec<_> = (0..tariff.attributes.len()).filter(|&index| !reads.measures[index].is_empty()).collect();
+    let measured: Vec<_> = (0..tariff.attributes.len())
+        .filter(|&index| !reads.measures[index].is_empty())
+        .collect();
     let of_measure = |index: &usize| {
-        (*index, xxh3_64(tariff.attributes[*index].name.as_bytes()), tariff.attributes[*index].default_digits())
+        (
+            *index,
+            xxh3_64(tariff.attributes[*index].name.as_bytes()),
+            tariff.attributes[*index].default_digits(),
+        )
     };
     let measured: Vec<_> = measured.iter().map(of_measure).collect();
-    let of_read =
-        |row: usize| {
-            let used = &tariff.schedules[reads.profile(row).schedule].attributes;
-            let measures = measured.iter().filter(|(index, ..)| used.contains(index));
-            let measures = measures.filter_map(|&(index, name, default)| {
-                Some(named(name, reads.measure(index, row).filter(|&digits| Some(digits) != default)?))
-            });
-            let flags = u64::from(reads.periods[row].has_own_days()) + 2 * u64::from(estimated[row]);
-            stored(measures.fold(
-                profiles[reads.kinds[row] as usize].wrapping_add(named(flags, reads.usage[row])),
-                u64::wrapping_add,
+    let of_read = |row: usize| {
+        let used = &tariff.schedules[reads.profile(row).schedule].attributes;
+        let measures = measured.iter().filter(|(index, ..)| used.contains(index));
+        let measures = measures.filter_map(|&(index, name, default)| {
+            Some(named(
+                name,
+                reads
+                    .measure(index, row)
+                    .filter(|&digits| Some(digits) != default)?,
             ))
-        };
+        });
+        let flags = u64::from(reads.periods[row].has_own_days()) + 2 * u64::from(estimated[row]);
+        stored(measures.fold(
+            profiles[reads.kinds[row] as usize].wrapping_add(named(flags, reads.usage[row])),
+            u64::wrapping_add,
+        ))
+    };
     (0..reads.len()).map(of_read).collect()
 }
 
@@ -93,7 +111,11 @@ pub(super) fn bill_digests(tariff: &Tariff, priced: &Priced) -> Vec<i64> {
 }
 
 fn kept_attributes(tariff: &Tariff) -> impl Iterator<Item = (usize, &Attribute)> {
-    tariff.attributes.iter().enumerate().filter(|(_, attribute)| attribute.name != "estimated")
+    tariff
+        .attributes
+        .iter()
+        .enumerate()
+        .filter(|(_, attribute)| attribute.name != "estimated")
 }
 
 /// `reads.parquet` and `held.parquet` are files of reads that `bill` takes as they are.
@@ -113,9 +135,17 @@ pub(super) fn reads_layout(tariff: &Tariff) -> Layout {
         ("bill_digest", Integer),
         ("usage_ccf", Decimal(Volume::PLACES)),
     ];
-    let in_unit = (tariff.unit != Unit::Ccf).then(|| (usage_column(tariff.unit), Decimal(Volume::PLACES)));
+    let in_unit =
+        (tariff.unit != Unit::Ccf).then(|| (usage_column(tariff.unit), Decimal(Volume::PLACES)));
     let attributes = kept_attributes(tariff).map(|(_, attribute)| {
-        (attribute.name.as_str(), if attribute.is_measured { Decimal(attribute.places()) } else { Text })
+        (
+            attribute.name.as_str(),
+            if attribute.is_measured {
+                Decimal(attribute.places())
+            } else {
+                Text
+            },
+        )
     });
     Layout::new(
         fixed
@@ -128,25 +158,42 @@ pub(super) fn reads_layout(tariff: &Tariff) -> Layout {
     )
 }
 
-pub(super) fn reads_columns(tariff: &Tariff, reads: &Reads, kept: &[Kept], digests: &[i64]) -> Vec<Column> {
+pub(super) fn reads_columns(
+    tariff: &Tariff,
+    reads: &Reads,
+    kept: &[Kept],
+    digests: &[i64],
+) -> Vec<Column> {
     let rows: Vec<usize> = kept.iter().map(|kept| kept.row).collect();
-    let integers = |cell: &dyn Fn(usize) -> i64| Column::Integers(rows.iter().map(|&row| cell(row)).collect());
+    let integers =
+        |cell: &dyn Fn(usize) -> i64| Column::Integers(rows.iter().map(|&row| cell(row)).collect());
     let days = |has_own_days: bool, day: fn(Period) -> i32| {
         integers(&|row| {
-            if reads.periods[row].has_own_days() == has_own_days { day(reads.periods[row]).into() } else { ABSENT }
+            if reads.periods[row].has_own_days() == has_own_days {
+                day(reads.periods[row]).into()
+            } else {
+                ABSENT
+            }
         })
     };
     let by_profile = |text: &dyn Fn(&Profile) -> String| {
         let texts: Vec<String> = reads.profiles.iter().map(text).collect();
         let (codes, firsts) = crate::tables::columns::encode(texts.iter());
         Column::Coded(Coded {
-            codes: rows.iter().map(|&row| codes[reads.kinds[row] as usize]).collect(),
+            codes: rows
+                .iter()
+                .map(|&row| codes[reads.kinds[row] as usize])
+                .collect(),
             values: firsts.iter().map(|&first| texts[first].clone()).collect(),
         })
     };
     let mut columns = vec![
         Column::Text(reads.accounts.clone()).take(&rows),
-        reads.meters.clone().map_or(Column::NULL, Column::Text).take(&rows),
+        reads
+            .meters
+            .clone()
+            .map_or(Column::NULL, Column::Text)
+            .take(&rows),
         by_profile(&|profile| tariff.schedules[profile.schedule].name.clone()),
         days(true, |period| period.start.0),
         days(true, |period| period.end.0),
@@ -160,12 +207,18 @@ pub(super) fn reads_columns(tariff: &Tariff, reads: &Reads, kept: &[Kept], diges
         integers(&|row| reads.usage_ccf()[row]),
     ];
     columns.extend((tariff.unit != Unit::Ccf).then(|| integers(&|row| reads.usage[row])));
-    columns.extend(kept_attributes(tariff).map(|(index, attribute)| match attribute.is_measured {
-        true if reads.measures[index].is_empty() => Column::NULL,
-        true => integers(&|row| reads.measures[index][row]),
-        false => {
-            by_profile(&|profile| profile.attributes[index].as_ref().map(Value::key).unwrap_or_default().into_owned())
-        }
-    }));
+    columns.extend(
+        kept_attributes(tariff).map(|(index, attribute)| match attribute.is_measured {
+            true if reads.measures[index].is_empty() => Column::NULL,
+            true => integers(&|row| reads.measures[index][row]),
+            false => by_profile(&|profile| {
+                profile.attributes[index]
+                    .as_ref()
+                    .map(Value::key)
+                    .unwrap_or_default()
+                    .into_owned()
+            }),
+        }),
+    );
     columns
 }

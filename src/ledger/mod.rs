@@ -83,11 +83,18 @@ pub(crate) struct Ledger {
 
 fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T> {
     let damaged = |cause: &dyn std::fmt::Display| {
-        crate::error::error!("{} is missing or damaged ({cause}); {RESTORE}", path.display())
+        crate::error::error!(
+            "{} is missing or damaged ({cause}); {RESTORE}",
+            path.display()
+        )
     };
     let value: serde_json::Value =
-        serde_json::from_slice(&fs::read(path).map_err(|cause| damaged(&cause))?).map_err(|cause| damaged(&cause))?;
-    if value["format"].as_u64().is_some_and(|format| format > FORMAT.into()) {
+        serde_json::from_slice(&fs::read(path).map_err(|cause| damaged(&cause))?)
+            .map_err(|cause| damaged(&cause))?;
+    if value["format"]
+        .as_u64()
+        .is_some_and(|format| format > FORMAT.into())
+    {
         bail!(
             "{} is of format {}, which is newer than this curbstop reads; upgrade curbstop",
             path.display(),
@@ -101,17 +108,25 @@ fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T> {
 fn last_run(folder: &Path, head: &Head) -> Result<u32> {
     let runs = folder.join("runs");
     let entries = fs::read_dir(&runs).context(format_args!("cannot list {}", runs.display()))?;
-    Ok(entries.flatten().filter_map(|entry| entry.file_name().to_str()?.parse().ok()).fold(head.runs, u32::max))
+    Ok(entries
+        .flatten()
+        .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
+        .fold(head.runs, u32::max))
 }
 
 impl Run {
     fn open(ledger: &Path, number: u32) -> Result<Self> {
         let folder = ledger.join("runs").join(number.to_string());
-        Ok(Self { number, record: read_json(&folder.join("run.json"))?, folder })
+        Ok(Self {
+            number,
+            record: read_json(&folder.join("run.json"))?,
+            folder,
+        })
     }
 
     fn table(&self, file: &str) -> Result<Table> {
-        Table::open_parquet(&self.folder.join(file)).map_err(|cause| crate::error::error!("{cause}; {RESTORE}"))
+        Table::open_parquet(&self.folder.join(file))
+            .map_err(|cause| crate::error::error!("{cause}; {RESTORE}"))
     }
 
     fn bills(&self) -> Result<Arc<Table>> {
@@ -121,8 +136,16 @@ impl Run {
     /// The tariff and postings that the run kept.
     pub fn rates(&self) -> Result<Rates> {
         let tariff = Tariff::from_path(self.folder.join("tariff.toml"))?;
-        let postings = Postings::read(&tariff, &self.folder.join("postings.csv"), &ReadOptions::default())?;
-        Ok(Rates::new(tariff, postings, self.record.rates_on.as_deref().and_then(parse_day)))
+        let postings = Postings::read(
+            &tariff,
+            &self.folder.join("postings.csv"),
+            &ReadOptions::default(),
+        )?;
+        Ok(Rates::new(
+            tariff,
+            postings,
+            self.record.rates_on.as_deref().and_then(parse_day),
+        ))
     }
 }
 
@@ -134,10 +157,17 @@ impl Ledger {
     /// For reading, which needs no lock: a run is never seen before it is whole.
     pub fn open(folder: &Path) -> Result<Self> {
         if !Self::is_at(folder) {
-            bail!("there is no ledger in {}; the first `curbstop ledger post` makes one", folder.display());
+            bail!(
+                "there is no ledger in {}; the first `curbstop ledger post` makes one",
+                folder.display()
+            );
         }
         let last = last_run(folder, &read_json(&folder.join(HEAD_FILE))?)?;
-        Ok(Self { runs: (1..=last).map(|number| Run::open(folder, number)).collect::<Result<_>>()? })
+        Ok(Self {
+            runs: (1..=last)
+                .map(|number| Run::open(folder, number))
+                .collect::<Result<_>>()?,
+        })
     }
 
     fn run(&self, number: u32) -> &Run {

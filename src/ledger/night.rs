@@ -38,9 +38,11 @@ pub(super) struct Night {
 pub(super) fn require_identity(slice: &mut Slice) {
     for row in 0..slice.reads.len() {
         if slice.reads.periods[row].dated().is_none() {
-            slice.reads.rejections[row].get_or_insert_with(|| Reason::BadPeriod.because("the period is missing"));
+            slice.reads.rejections[row]
+                .get_or_insert_with(|| Reason::BadPeriod.because("the period is missing"));
         } else if slice.reads.account(row).is_empty() {
-            slice.reads.rejections[row].get_or_insert_with(|| Reason::BadAccount.because("account_id is missing"));
+            slice.reads.rejections[row]
+                .get_or_insert_with(|| Reason::BadAccount.because("account_id is missing"));
         }
     }
 }
@@ -52,7 +54,10 @@ impl Night {
         let work = |pricer: &mut Pricer, mut slice: Slice| {
             require_identity(&mut slice);
             let (reads, estimated) = (&slice.reads, slice.decoder.estimated(&slice.batch)?);
-            let (priced, fingerprints) = (pricer.price(reads)?, fingerprints(&job.rates.tariff, reads, &estimated));
+            let (priced, fingerprints) = (
+                pricer.price(reads)?,
+                fingerprints(&job.rates.tariff, reads, &estimated),
+            );
             let mut rejected = priced.rejected.iter().map(|(row, _)| *row).peekable();
             let candidate = |row: usize| Candidate {
                 meter: 0,
@@ -65,9 +70,13 @@ impl Night {
                 is_estimated: estimated[row],
                 rolled_over: reads.rollovers.binary_search(&row).is_ok(),
             };
-            let candidates: Vec<_> =
-                (0..reads.len()).map(|row| rejected.next_if_eq(&row).is_none().then(|| candidate(row))).collect();
-            let rejected = reject_layout.as_ref().map(|layout| layout.encode(&slice, &priced.rejected)).transpose()?;
+            let candidates: Vec<_> = (0..reads.len())
+                .map(|row| rejected.next_if_eq(&row).is_none().then(|| candidate(row)))
+                .collect();
+            let rejected = reject_layout
+                .as_ref()
+                .map(|layout| layout.encode(&slice, &priced.rejected))
+                .transpose()?;
             Ok((candidates, slice.reads, rejected))
         };
         let mut night = Self {
@@ -84,15 +93,25 @@ impl Night {
             work,
             |(candidates, reads, rejected)| {
                 for (row, candidate) in candidates.into_iter().enumerate() {
-                    let meters = if candidate.is_some() { &mut night.meters } else { &mut night.unpriced };
+                    let meters = if candidate.is_some() {
+                        &mut night.meters
+                    } else {
+                        &mut night.unpriced
+                    };
                     likely = meters.add(reads.account(row), reads.meter(row), likely) + 1;
                     night
                         .candidates
-                        .extend(candidate.map(|candidate| Candidate { meter: likely as u32 - 1, ..candidate }));
+                        .extend(candidate.map(|candidate| Candidate {
+                            meter: likely as u32 - 1,
+                            ..candidate
+                        }));
                 }
                 night.starts.push(night.candidates.len());
                 night.reads += reads.len() as u64;
-                rejects.as_mut().zip(rejected).map_or(Ok(()), |(rejects, rejected)| rejects.append(rejected))
+                rejects
+                    .as_mut()
+                    .zip(rejected)
+                    .map_or(Ok(()), |(rejects, rejected)| rejects.append(rejected))
             },
         )?;
         Ok(night)

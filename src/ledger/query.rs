@@ -17,7 +17,10 @@ use crate::units::{Ratio, Volume};
 /// The row numbers of an account in a file of a run.
 fn rows_of(stored: &Stored, account: &str) -> Result<Vec<u64>> {
     let mut rows = Vec::new();
-    for chunk in stored.table.chunks_of(Some(&stored.positions(&["account_id"])?)) {
+    for chunk in stored
+        .table
+        .chunks_of(Some(&stored.positions(&["account_id"])?))
+    {
         let batch = chunk?.decode()?;
         rows.extend(
             stored
@@ -35,8 +38,12 @@ fn rows_of(stored: &Stored, account: &str) -> Result<Vec<u64>> {
 fn batches_of(table: Table, account: &str) -> Result<(Stored, Vec<crate::tables::Batch>)> {
     let stored = Stored::new(Arc::new(table));
     let rows = rows_of(&stored, account)?;
-    let chunks = stored.table.chunks_where(None, &|group| rows.iter().any(|row| group.rows.contains(row)));
-    let batches = chunks.map(|chunk| chunk?.decode()?.only(|row| rows.contains(&row))).collect::<Result<_>>()?;
+    let chunks = stored.table.chunks_where(None, &|group| {
+        rows.iter().any(|row| group.rows.contains(row))
+    });
+    let batches = chunks
+        .map(|chunk| chunk?.decode()?.only(|row| rows.contains(&row)))
+        .collect::<Result<_>>()?;
     Ok((stored, batches))
 }
 
@@ -50,11 +57,17 @@ impl Run {
             &[],
         )?;
         let keys = |record: crate::tables::Record| {
-            ["month", "schedule", "line"].map(|name| record.get(name).unwrap_or_default().to_owned())
+            ["month", "schedule", "line"]
+                .map(|name| record.get(name).unwrap_or_default().to_owned())
         };
         records
             .iter()
-            .map(|record| Ok((keys(record), [record.need_number("ccf")?, record.need_number("amount")?])))
+            .map(|record| {
+                Ok((
+                    keys(record),
+                    [record.need_number("ccf")?, record.need_number("amount")?],
+                ))
+            })
             .collect()
     }
 }
@@ -82,7 +95,10 @@ impl Ledger {
         };
         Sheet::new(
             "log",
-            ["run", "time", "command", "reads", "billed", "reversed", "skipped", "held", "rejected", "amount", "note"],
+            [
+                "run", "time", "command", "reads", "billed", "reversed", "skipped", "held",
+                "rejected", "amount", "note",
+            ],
             self.runs.iter().map(row),
         )
     }
@@ -92,9 +108,13 @@ impl Ledger {
         let mut sums = BTreeMap::<(u32, Vec<String>), [Ratio; 2]>::new();
         for run in &self.runs {
             for ([month, schedule, line], values) in run.revenue()? {
-                let keys = [if is_by_run { run.number.to_string() } else { month }]
-                    .into_iter()
-                    .chain([schedule, line].into_iter().filter(|_| is_detailed));
+                let keys = [if is_by_run {
+                    run.number.to_string()
+                } else {
+                    month
+                }]
+                .into_iter()
+                .chain([schedule, line].into_iter().filter(|_| is_detailed));
                 sums.entry((if is_by_run { run.number } else { 0 }, keys.collect()))
                     .or_default()
                     .iter_mut()
@@ -106,23 +126,35 @@ impl Ledger {
             .into_iter()
             .chain(["schedule", "line"].into_iter().filter(|_| is_detailed));
         let rows = sums.into_iter().map(|((_, keys), [ccf, dollars])| {
-            keys.into_iter().map(Cell::from).chain([Cell::ccf(&ccf), Cell::money(&dollars)]).collect()
+            keys.into_iter()
+                .map(Cell::from)
+                .chain([Cell::ccf(&ccf), Cell::money(&dollars)])
+                .collect()
         });
-        Ok(Sheet::new("revenue", columns.chain(["ccf", "amount"]), rows))
+        Ok(Sheet::new(
+            "revenue",
+            columns.chain(["ccf", "amount"]),
+            rows,
+        ))
     }
 
     /// Every bill, reversal and held read of an account, in the order they were posted.
     pub fn entries(&self, account: &str) -> Result<Sheet> {
         let (reversed, settled, mut rows) = (Reversed::of(self)?, self.settled(), Vec::new());
         for run in &self.runs {
-            for (file, count) in
-                [("bills.parquet", run.record.billed + run.record.reversed), ("held.parquet", run.record.held)]
-            {
-                let Some((stored, batches)) = (count > 0).then(|| batches_of(run.table(file)?, account)).transpose()?
+            for (file, count) in [
+                ("bills.parquet", run.record.billed + run.record.reversed),
+                ("held.parquet", run.record.held),
+            ] {
+                let Some((stored, batches)) = (count > 0)
+                    .then(|| batches_of(run.table(file)?, account))
+                    .transpose()?
                 else {
                     continue;
                 };
-                for (batch, index) in batches.iter().flat_map(|batch| (0..batch.len()).map(move |index| (batch, index)))
+                for (batch, index) in batches
+                    .iter()
+                    .flat_map(|batch| (0..batch.len()).map(move |index| (batch, index)))
                 {
                     let cell = |name| {
                         stored
@@ -130,18 +162,32 @@ impl Ledger {
                             .map(|column| columns::cell(&batch.columns[column], index))
                             .unwrap_or_default()
                     };
-                    let (row, ccf) = (batch.rows[index], stored.numbers(batch, "usage_ccf", Volume::PLACES)?[index]);
+                    let (row, ccf) = (
+                        batch.rows[index],
+                        stored.numbers(batch, "usage_ccf", Volume::PLACES)?[index],
+                    );
                     let status = match cell("entry").as_str() {
-                        "" if settled.contains(&BillId { run: run.number, row: row as u32 }) => "was held",
+                        "" if settled.contains(&BillId {
+                            run: run.number,
+                            row: row as u32,
+                        }) =>
+                        {
+                            "was held"
+                        }
                         "" => "held",
                         "bill" if reversed.stands(run, row) => "stands",
                         "bill" => "reversed",
                         _ => "reversal",
                     };
-                    let original = Some(format!("run {}, row {}", cell("original_run"), cell("original_row")))
-                        .filter(|_| !cell("original_run").is_empty());
-                    let start =
-                        Some(cell("period_start")).filter(|start| !start.is_empty()).unwrap_or_else(|| cell("month"));
+                    let original = Some(format!(
+                        "run {}, row {}",
+                        cell("original_run"),
+                        cell("original_row")
+                    ))
+                    .filter(|_| !cell("original_run").is_empty());
+                    let start = Some(cell("period_start"))
+                        .filter(|start| !start.is_empty())
+                        .unwrap_or_else(|| cell("month"));
                     let (ccf, total) = (
                         (ccf != ABSENT).then(|| Cell::up_to(&Volume::units(ccf), 4)),
                         Ratio::parse(&cell("total")).map(|total| Cell::money(&total)),
@@ -188,13 +234,22 @@ impl Ledger {
             let (stored, batches) = batches_of(run.table("reads.parquet")?, account)?;
             for batch in batches {
                 let rates = run.rates()?;
-                let reads = Decoder::new(&rates.tariff, Arc::clone(&stored.table), None, &Mapping::default())?
-                    .decode(&batch)?;
+                let reads = Decoder::new(
+                    &rates.tariff,
+                    Arc::clone(&stored.table),
+                    None,
+                    &Mapping::default(),
+                )?
+                .decode(&batch)?;
                 for (index, &row) in batch.rows.iter().enumerate() {
                     let place = format!(
                         "run {}, row {row}{}",
                         run.number,
-                        if reversed.stands(run, row) { "" } else { ", since reversed" }
+                        if reversed.stands(run, row) {
+                            ""
+                        } else {
+                            ", since reversed"
+                        }
                     );
                     bills.push((place, rates.price_row(&reads, index)));
                 }

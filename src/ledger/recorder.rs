@@ -12,8 +12,8 @@ use crate::error::Result;
 use crate::rating::{Priced, Rates};
 use crate::rejection::Rejection;
 use crate::run::{
-    BatchOutput, BillFormat, Job, Outcome, Outputs, RejectLayout, Slice, bill_columns, bill_layout, read_columns,
-    write_file,
+    BatchOutput, BillFormat, Job, Outcome, Outputs, RejectLayout, Slice, bill_columns, bill_layout,
+    read_columns, write_file,
 };
 use crate::tables::columns::{ABSENT, Coded};
 use crate::tables::{Column, ColumnType, EncodedRows, Layout, ParquetWriter};
@@ -51,7 +51,10 @@ pub(super) struct Encoded {
 impl Encoded {
     /// Where only some of the batch's reads were looked at.
     pub fn counting(self, reads: usize) -> Self {
-        Self { output: self.output.counting(reads), ..self }
+        Self {
+            output: self.output.counting(reads),
+            ..self
+        }
     }
 }
 
@@ -61,17 +64,29 @@ pub(super) fn stored_layout(mut layout: Vec<(String, ColumnType)>, columns: &[St
         if layout.iter().all(|(known, _)| known != name) {
             layout.push((
                 name.clone(),
-                ColumnType::Decimal(if name.ends_with("_ccf") { Volume::PLACES } else { Money::PLACES }),
+                ColumnType::Decimal(if name.ends_with("_ccf") {
+                    Volume::PLACES
+                } else {
+                    Money::PLACES
+                }),
             ));
         }
     }
-    Layout::new(layout.into_iter().chain(LEDGER_COLUMNS.map(|(name, kind)| (name.to_owned(), kind))).collect())
+    Layout::new(
+        layout
+            .into_iter()
+            .chain(LEDGER_COLUMNS.map(|(name, kind)| (name.to_owned(), kind)))
+            .collect(),
+    )
 }
 
 impl<'a> Encoder<'a> {
     /// A run has the lines of all earlier ones too, as it may reverse any of their bills.
     pub fn new(job: &'a Job, ledger: &Ledger, causes: [&'static str; 2]) -> Self {
-        let earlier = ledger.runs.last().map_or(&[][..], |run| &run.record.columns);
+        let earlier = ledger
+            .runs
+            .last()
+            .map_or(&[][..], |run| &run.record.columns);
         let tariff = &job.rates.tariff;
         Self {
             job,
@@ -90,16 +105,30 @@ impl<'a> Encoder<'a> {
         held: &[Kept],
         rejected: &[(usize, Rejection)],
     ) -> Result<Encoded> {
-        let (tariff, rows): (_, Vec<usize>) = (&self.job.rates.tariff, billed.iter().map(|kept| kept.row).collect());
+        let (tariff, rows): (_, Vec<usize>) = (
+            &self.job.rates.tariff,
+            billed.iter().map(|kept| kept.row).collect(),
+        );
         let digests = bill_digests(tariff, &priced);
-        let reads = |kept: &[Kept]| self.reads.encode(&reads_columns(tariff, &slice.reads, kept, &digests), kept.len());
+        let reads = |kept: &[Kept]| {
+            self.reads.encode(
+                &reads_columns(tariff, &slice.reads, kept, &digests),
+                kept.len(),
+            )
+        };
         let (mut columns, _) = bill_columns(tariff, &slice.reads, priced, Some(&rows));
         let integers = |cell: fn(&Kept) -> i64| Column::Integers(billed.iter().map(cell).collect());
-        columns.resize(self.bills.columns().len() - LEDGER_COLUMNS.len(), Column::Constant(0));
+        columns.resize(
+            self.bills.columns().len() - LEDGER_COLUMNS.len(),
+            Column::Constant(0),
+        );
         columns.extend([
             Column::same_text("bill", rows.len()),
             Column::Coded(Coded {
-                codes: billed.iter().map(|kept| kept.replaces.is_some().into()).collect(),
+                codes: billed
+                    .iter()
+                    .map(|kept| kept.replaces.is_some().into())
+                    .collect(),
                 values: self.causes.map(str::to_owned).into(),
             }),
             integers(|kept| kept.replaces.map_or(ABSENT, |bill| bill.run.into())),
@@ -113,7 +142,8 @@ impl<'a> Encoder<'a> {
             held: (held.len() as u64, reads(held)?),
             replaced: billed.iter().filter_map(|kept| kept.replaces).collect(),
             last_day: rows.iter().map(|&row| slice.reads.periods[row].end).max(),
-            output: BatchOutput::new(&self.bills, &columns, rows.len(), 1)?.with_reads(slice, rejected),
+            output: BatchOutput::new(&self.bills, &columns, rows.len(), 1)?
+                .with_reads(slice, rejected),
         })
     }
 }
@@ -133,7 +163,12 @@ pub(super) struct Recorder<'a> {
 impl<'a> Recorder<'a> {
     pub fn new(encoder: &'a Encoder, writer: &'a Writer) -> Result<Self> {
         let parquet = |name| ParquetWriter::create(&writer.staging().join(name), &encoder.reads);
-        let outputs = Outputs::create(writer.staging(), &encoder.job.source, &encoder.bills, BillFormat::Parquet)?;
+        let outputs = Outputs::create(
+            writer.staging(),
+            &encoder.job.source,
+            &encoder.bills,
+            BillFormat::Parquet,
+        )?;
         Ok(Self {
             encoder,
             writer,
@@ -147,8 +182,14 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn append(&mut self, encoded: Encoded) -> Result<()> {
-        encoded.replaced.into_iter().for_each(|bill| self.reverse(bill));
-        (self.held.0, self.last_day) = (self.held.0 + encoded.held.0, self.last_day.max(encoded.last_day));
+        encoded
+            .replaced
+            .into_iter()
+            .for_each(|bill| self.reverse(bill));
+        (self.held.0, self.last_day) = (
+            self.held.0 + encoded.held.0,
+            self.last_day.max(encoded.last_day),
+        );
         self.held.1.append(encoded.held.1)?;
         self.reads.append(encoded.reads)?;
         self.outputs.append(encoded.output)
@@ -170,7 +211,9 @@ impl<'a> Recorder<'a> {
             wanted.sort_unstable();
             let table = self.writer.ledger.run(run).bills()?;
             let work = |(): &mut (), chunk: crate::tables::Chunk| {
-                let batch = chunk.decode()?.only(|row| wanted.binary_search(&(row as u32)).is_ok())?;
+                let batch = chunk
+                    .decode()?
+                    .only(|row| wanted.binary_search(&(row as u32)).is_ok())?;
                 let mut columns = read_columns(layout, &table, &batch)?;
                 for (column, _) in columns
                     .iter_mut()
@@ -178,11 +221,15 @@ impl<'a> Recorder<'a> {
                     .filter(|(_, (_, kind))| matches!(kind, ColumnType::Decimal(_)))
                 {
                     if let Column::Integers(cells) = column {
-                        cells.iter_mut().filter(|cell| **cell != ABSENT).for_each(|cell| *cell = -*cell);
+                        cells
+                            .iter_mut()
+                            .filter(|cell| **cell != ABSENT)
+                            .for_each(|cell| *cell = -*cell);
                     }
                 }
                 let (own, rows) = (columns.len() - LEDGER_COLUMNS.len(), batch.len());
-                let original_rows = Column::Integers(batch.rows.iter().map(|row| row.cast_signed()).collect());
+                let original_rows =
+                    Column::Integers(batch.rows.iter().map(|row| row.cast_signed()).collect());
                 columns.splice(
                     own..own + 4,
                     [
@@ -196,14 +243,21 @@ impl<'a> Recorder<'a> {
                     .filter_map(|row| layout.column(&columns, "period_end")?.integer(row))
                     .max()
                     .map(|day| Day(day as i32));
-                Ok((BatchOutput::new(layout, &columns, rows, -1)?, rows, last_day))
+                Ok((
+                    BatchOutput::new(layout, &columns, rows, -1)?,
+                    rows,
+                    last_day,
+                ))
             };
             let holds_any = |rows: &std::ops::Range<u64>| {
                 wanted
                     .get(wanted.partition_point(|&row| u64::from(row) < rows.start))
                     .is_some_and(|&row| rows.contains(&row.into()))
             };
-            let (chunks, before) = (table.chunks_where(None, &|group| holds_any(&group.rows)), count);
+            let (chunks, before) = (
+                table.chunks_where(None, &|group| holds_any(&group.rows)),
+                count,
+            );
             self.encoder.job.workers.in_order(
                 chunks,
                 || (),
@@ -214,15 +268,29 @@ impl<'a> Recorder<'a> {
                 },
             )?;
             if count - before != wanted.len() as u64 {
-                crate::error::bail!("{} lacks bills that it should have; {}", table.name, super::RESTORE);
+                crate::error::bail!(
+                    "{} lacks bills that it should have; {}",
+                    table.name,
+                    super::RESTORE
+                );
             }
         }
         Ok(count)
     }
 
     /// Writes all but the report. `skipped` reads were neither billed, held nor rejected.
-    pub fn finish(mut self, command: &str, note: Option<&str>, skipped: u64, findings: Findings) -> Result<Posted> {
-        let (reversed, folder, rates) = (self.write_reversals()?, self.writer.staging(), &self.encoder.job.rates);
+    pub fn finish(
+        mut self,
+        command: &str,
+        note: Option<&str>,
+        skipped: u64,
+        findings: Findings,
+    ) -> Result<Posted> {
+        let (reversed, folder, rates) = (
+            self.write_reversals()?,
+            self.writer.staging(),
+            &self.encoder.job.rates,
+        );
         self.reads.finish()?;
         self.held.1.finish()?;
         let (outcome, held) = (self.outputs.finish()?, self.held.0);
@@ -253,15 +321,30 @@ impl<'a> Recorder<'a> {
             "last_day": self.last_day.map(|day| day.to_string()),
             "columns": columns.collect::<Vec<_>>(),
         });
-        outcome.to_json(rates).as_object().into_iter().flatten().for_each(|(key, value)| record[key] = value.clone());
+        outcome
+            .to_json(rates)
+            .as_object()
+            .into_iter()
+            .flatten()
+            .for_each(|(key, value)| record[key] = value.clone());
         keep(folder, rates, &record, &findings)?;
-        Ok(Posted { replaced: reversed.min(outcome.billed), outcome, reversed, skipped, held, findings })
+        Ok(Posted {
+            replaced: reversed.min(outcome.billed),
+            outcome,
+            reversed,
+            skipped,
+            held,
+            findings,
+        })
     }
 }
 
 fn keep(folder: &Path, rates: &Rates, record: &Value, findings: &Findings) -> Result<()> {
     write_file(&folder.join("tariff.toml"), &rates.tariff.text)?;
-    write_file(&folder.join("postings.csv"), rates.postings.to_csv(&rates.tariff))?;
+    write_file(
+        &folder.join("postings.csv"),
+        rates.postings.to_csv(&rates.tariff),
+    )?;
     write_file(&folder.join("exceptions.csv"), findings.csv())?;
     write_file(&folder.join("run.json"), format!("{record:#}\n"))
 }

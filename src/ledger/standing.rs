@@ -18,7 +18,10 @@ pub(super) struct Stored {
 
 impl Stored {
     pub fn new(table: Arc<Table>) -> Self {
-        Self { conventions: Conventions::new(&table, &ReadOptions::default(), Vec::new(), Vec::new()), table }
+        Self {
+            conventions: Conventions::new(&table, &ReadOptions::default(), Vec::new(), Vec::new()),
+            table,
+        }
     }
 
     pub fn position(&self, name: &str) -> Result<usize> {
@@ -38,11 +41,19 @@ impl Stored {
     }
 
     pub fn numbers(&self, batch: &Batch, name: &str, places: u32) -> Result<Vec<i64>> {
-        columns::numbers(&batch.columns[self.position(name)?], places, &self.conventions)
+        columns::numbers(
+            &batch.columns[self.position(name)?],
+            places,
+            &self.conventions,
+        )
     }
 
     pub fn days(&self, batch: &Batch, name: &str) -> Result<Vec<i64>> {
-        columns::days(&batch.columns[self.position(name)?], false, &self.conventions)
+        columns::days(
+            &batch.columns[self.position(name)?],
+            false,
+            &self.conventions,
+        )
     }
 }
 
@@ -58,7 +69,11 @@ impl Reversed {
                     .get((bill.run as usize).wrapping_sub(1))
                     .map(|run| run.record.billed)
                 else {
-                    bail!("run {} reverses a bill of run {}, which is not before it; {RESTORE}", run.number, bill.run);
+                    bail!(
+                        "run {} reverses a bill of run {}, which is not before it; {RESTORE}",
+                        run.number,
+                        bill.run
+                    );
                 };
                 let flags: &mut Vec<bool> = &mut reversed[bill.run as usize - 1];
                 flags.resize(bills as usize, false);
@@ -80,12 +95,16 @@ impl Reversed {
     /// A run's bills come before its reversals.
     #[inline]
     pub fn stands(&self, run: &Run, row: u64) -> bool {
-        row <= run.record.billed && self.0[run.number as usize - 1].get(row as usize - 1) != Some(&true)
+        row <= run.record.billed
+            && self.0[run.number as usize - 1].get(row as usize - 1) != Some(&true)
     }
 
     /// The reads of a run whose bills stand, with their row numbers.
     pub fn standing_reads(&self, run: &Run) -> Result<Arc<Table>> {
-        let (table, reversed) = (run.table("reads.parquet")?, Arc::clone(&self.0[run.number as usize - 1]));
+        let (table, reversed) = (
+            run.table("reads.parquet")?,
+            Arc::clone(&self.0[run.number as usize - 1]),
+        );
         Ok(Arc::new(if reversed.is_empty() {
             table
         } else {
@@ -95,15 +114,23 @@ impl Reversed {
 }
 
 /// Calls `visit` with the bill that each reversal of a run undoes, and the reversal's total in cents.
-pub(super) fn each_reversal(run: &Run, mut visit: impl FnMut(BillId, i64) -> Result<()>) -> Result<()> {
+pub(super) fn each_reversal(
+    run: &Run,
+    mut visit: impl FnMut(BillId, i64) -> Result<()>,
+) -> Result<()> {
     if run.record.reversed == 0 {
         return Ok(());
     }
     let stored = Stored::new(run.bills()?);
     let wanted = stored.positions(&["original_run", "original_row", "total"])?;
-    for chunk in stored.table.chunks_where(Some(&wanted), &|group| group.rows.end > run.record.billed + 1) {
+    for chunk in stored.table.chunks_where(Some(&wanted), &|group| {
+        group.rows.end > run.record.billed + 1
+    }) {
         let batch = chunk?.decode()?;
-        let (runs, rows) = (stored.numbers(&batch, "original_run", 0)?, stored.numbers(&batch, "original_row", 0)?);
+        let (runs, rows) = (
+            stored.numbers(&batch, "original_run", 0)?,
+            stored.numbers(&batch, "original_row", 0)?,
+        );
         for (index, total) in stored
             .numbers(&batch, "total", 2)?
             .into_iter()
@@ -111,7 +138,13 @@ pub(super) fn each_reversal(run: &Run, mut visit: impl FnMut(BillId, i64) -> Res
             .filter(|(index, _)| batch.rows[*index] > run.record.billed)
         {
             let number = |cell: i64| if cell == ABSENT { 0 } else { cell as u32 };
-            visit(BillId { run: number(runs[index]), row: number(rows[index]) }, total)?;
+            visit(
+                BillId {
+                    run: number(runs[index]),
+                    row: number(rows[index]),
+                },
+                total,
+            )?;
         }
     }
     Ok(())
@@ -119,9 +152,16 @@ pub(super) fn each_reversal(run: &Run, mut visit: impl FnMut(BillId, i64) -> Res
 
 impl Ledger {
     /// The reads whose bills stand, a table for each run that has any.
-    pub fn standing_reads(&self, is_wanted: impl Fn(&Run) -> bool) -> Result<Vec<(&Run, Arc<Table>)>> {
+    pub fn standing_reads(
+        &self,
+        is_wanted: impl Fn(&Run) -> bool,
+    ) -> Result<Vec<(&Run, Arc<Table>)>> {
         let reversed = Reversed::of(self)?;
-        let runs = self.runs.iter().filter(|run| run.record.billed > 0 && is_wanted(run));
-        runs.map(|run| Ok((run, reversed.standing_reads(run)?))).collect()
+        let runs = self
+            .runs
+            .iter()
+            .filter(|run| run.record.billed > 0 && is_wanted(run));
+        runs.map(|run| Ok((run, reversed.standing_reads(run)?)))
+            .collect()
     }
 }

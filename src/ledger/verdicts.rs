@@ -41,26 +41,48 @@ pub(super) fn judge(
 ) -> Result<(Vec<Verdict>, Findings)> {
     let (candidates, mut since) = (&night.candidates, vec![Day::LAST; night.meters.len()]);
     candidates.iter().for_each(|read| {
-        since[read.meter as usize] = since[read.meter as usize].min(read.period.start - settings.history_days())
+        since[read.meter as usize] =
+            since[read.meter as usize].min(read.period.start - settings.history_days())
     });
     let checker = Checker::new(job, night, settings);
-    let history =
-        History::load(ledger, &night.meters, &Window { since, others_since: checker.active_since() }, &job.workers)?;
+    let history = History::load(
+        ledger,
+        &night.meters,
+        &Window {
+            since,
+            others_since: checker.active_since(),
+        },
+        &job.workers,
+    )?;
 
     let mut order: Vec<u32> = (0..candidates.len() as u32).collect();
     let key = |&index: &u32| {
         let read = &candidates[index as usize];
-        (read.meter, read.period.start, read.period.end, read.fingerprint, index)
+        (
+            read.meter,
+            read.period.start,
+            read.period.end,
+            read.fingerprint,
+            index,
+        )
     };
     order.sort_unstable_by_key(key);
-    let mut judge = Judge { job, ledger, night, checker, verdicts: vec![Verdict::Skip; candidates.len()] };
+    let mut judge = Judge {
+        job,
+        ledger,
+        night,
+        checker,
+        verdicts: vec![Verdict::Skip; candidates.len()],
+    };
     let (mut past, mut own, mut timeline) = (Vec::new(), Vec::new(), Timeline::default());
     for indices in order.chunk_by(|a, b| key(a).0 == key(b).0) {
         own.clear();
         own.extend(indices.iter().map(|&index| index as usize));
         past.clear();
         past.extend(
-            history.of(candidates[own[0]].meter as usize).filter(|past| !(past.is_cancelled && settings.reinstates)),
+            history
+                .of(candidates[own[0]].meter as usize)
+                .filter(|past| !(past.is_cancelled && settings.reinstates)),
         );
         judge.meter(&own, &past, &mut timeline, checks_all);
     }
@@ -69,7 +91,11 @@ pub(super) fn judge(
 
 impl Judge<'_> {
     fn place(&self, read: &Candidate) -> String {
-        format!("{}, row {}", self.job.source.decoders[read.file as usize].table().name, read.row)
+        format!(
+            "{}, row {}",
+            self.job.source.decoders[read.file as usize].table().name,
+            read.row
+        )
     }
 
     /// `own` is in order of period.
@@ -77,57 +103,92 @@ impl Judge<'_> {
         let reads = &self.night.candidates;
         let alike = || {
             own.chunk_by(|&a, &b| {
-                same_days(reads[a].period, reads[b].period) && reads[a].fingerprint == reads[b].fingerprint
+                same_days(reads[a].period, reads[b].period)
+                    && reads[a].fingerprint == reads[b].fingerprint
             })
         };
         let mut furthest: Option<usize> = None;
         for index in alike().map(|copies| copies[0]) {
             self.verdicts[index] = self.against_ledger(&reads[index], past);
-            if let Some(other) = furthest.filter(|&other| reads[other].period.overlaps(reads[index].period)) {
+            if let Some(other) =
+                furthest.filter(|&other| reads[other].period.overlaps(reads[index].period))
+            {
                 self.clash(index, other);
                 self.clash(other, index);
             }
-            furthest = furthest.filter(|&other| reads[other].period.end >= reads[index].period.end).or(Some(index));
+            furthest = furthest
+                .filter(|&other| reads[other].period.end >= reads[index].period.end)
+                .or(Some(index));
         }
 
-        let counts = |index: &usize| checks_all || matches!(self.verdicts[*index], Verdict::Bill(_));
-        timeline.fill(alike().map(|copies| copies[0]).filter(counts).map(|index| &reads[index]), past);
+        let counts =
+            |index: &usize| checks_all || matches!(self.verdicts[*index], Verdict::Bill(_));
+        timeline.fill(
+            alike()
+                .map(|copies| copies[0])
+                .filter(counts)
+                .map(|index| &reads[index]),
+            past,
+        );
         for copies in alike() {
             let (first, verdict) = (&reads[copies[0]], self.verdicts[copies[0]].clone());
-            let is_flagged = (checks_all || matches!(verdict, Verdict::Bill(_))) && self.checker.read(first, timeline);
+            let is_flagged = (checks_all || matches!(verdict, Verdict::Bill(_)))
+                && self.checker.read(first, timeline);
             if is_flagged && !checks_all {
                 self.verdicts[copies[0]] = Verdict::Hold;
             }
             if let Verdict::Reject(rejection) = &verdict {
                 self.checker.note(
-                    if rejection.reason() == Reason::Conflict { Kind::Conflict } else { Kind::Overlap },
+                    if rejection.reason() == Reason::Conflict {
+                        Kind::Conflict
+                    } else {
+                        Kind::Overlap
+                    },
                     first,
                     &rejection.to_string(),
                 );
             }
             for &copy in &copies[1..] {
-                self.verdicts[copy] =
-                    if matches!(verdict, Verdict::Reject(_)) { verdict.clone() } else { Verdict::Skip };
+                self.verdicts[copy] = if matches!(verdict, Verdict::Reject(_)) {
+                    verdict.clone()
+                } else {
+                    Verdict::Skip
+                };
                 let words = format!("{} repeats {}", self.place(&reads[copy]), self.place(first));
                 self.checker.note(Kind::Repeat, &reads[copy], &words);
             }
         }
         self.checker.last_period(
             reads[own[0]].meter,
-            own.iter().map(|&index| reads[index].period).chain(past.iter().map(Past::period)).max(),
+            own.iter()
+                .map(|&index| reads[index].period)
+                .chain(past.iter().map(Past::period))
+                .max(),
         );
     }
 
     fn against_ledger(&self, read: &Candidate, past: &[Past]) -> Verdict {
         let is_same = |past: &&Past| same_days(past.period(), read.period);
-        if past.iter().filter(is_same).any(|past| past.fingerprint == read.fingerprint) {
+        if past
+            .iter()
+            .filter(is_same)
+            .any(|past| past.fingerprint == read.fingerprint)
+        {
             return Verdict::Skip;
         }
-        let Some(other) = past.iter().find(|past| !past.is_cancelled && past.period().overlaps(read.period)) else {
+        let Some(other) = past
+            .iter()
+            .find(|past| !past.is_cancelled && past.period().overlaps(read.period))
+        else {
             return Verdict::Bill(None);
         };
         let (billed, tariff) = (
-            format!("run {}, row {} ({})", other.bill.run, other.bill.row, other.period()),
+            format!(
+                "run {}, row {} ({})",
+                other.bill.run,
+                other.bill.row,
+                other.period()
+            ),
             &self.ledger.run(other.bill.run).record.tariff.name,
         );
         if !is_same(&other) {
@@ -139,12 +200,10 @@ impl Judge<'_> {
             )))
         } else if tariff != self.job.rates.tariff.name() {
             let advice = "keep a ledger for each tariff, or cancel that bill";
-            Verdict::Reject(
-                Reason::Conflict.because(format!(
-                    "{} was billed under the tariff {tariff} in {billed}; {advice}",
-                    self.place(read)
-                )),
-            )
+            Verdict::Reject(Reason::Conflict.because(format!(
+                "{} was billed under the tariff {tariff} in {billed}; {advice}",
+                self.place(read)
+            )))
         } else {
             Verdict::Bill(Some(other.bill))
         }

@@ -10,7 +10,11 @@ use crate::units::{Period, Ratio, Volume};
 use crate::words::{grouped, list};
 
 fn dollars(amount: &Ratio) -> String {
-    format!("{}${}", if amount.is_negative() { "-" } else { "" }, grouped(amount.abs().decimals(2, 6)))
+    format!(
+        "{}${}",
+        if amount.is_negative() { "-" } else { "" },
+        grouped(amount.abs().decimals(2, 6))
+    )
 }
 
 fn quantity(quantity: &Ratio) -> String {
@@ -25,7 +29,8 @@ impl Bill {
             match parts.last_mut() {
                 Some(last) if last.items == part.items => {
                     last.days = Period::between(last.days.start, part.days.end);
-                    last.conditions.retain(|condition| part.conditions.contains(condition));
+                    last.conditions
+                        .retain(|condition| part.conditions.contains(condition));
                 }
                 _ => parts.push(part.clone()),
             }
@@ -48,29 +53,47 @@ impl Bill {
             let days = if share == Ratio::ONE {
                 String::new()
             } else {
-                format!(", for {}% of the days", quantity(&(share * Ratio::from(100))))
+                format!(
+                    ", for {}% of the days",
+                    quantity(&(share * Ratio::from(100)))
+                )
             };
             let words = match adjusts.kind {
-                AdjustmentKind::Percent => format!("{}% of {base}", quantity(&(&adjusts.rate * Ratio::from(100)))),
+                AdjustmentKind::Percent => format!(
+                    "{}% of {base}",
+                    quantity(&(&adjusts.rate * Ratio::from(100)))
+                ),
                 AdjustmentKind::Minimum => format!("{base} raised to {limit}{days}"),
                 AdjustmentKind::Cap => format!("{base} capped at {limit}{days}"),
             };
             return vec![(words, Ratio::ZERO)];
         }
-        let items_of =
-            |part: &BillPart| part.items.iter().filter(|item| item.line == line.index).cloned().collect::<Vec<_>>();
-        let is_split = parts.iter().any(|part| items_of(part) != items_of(&parts[0]));
+        let items_of = |part: &BillPart| {
+            part.items
+                .iter()
+                .filter(|item| item.line == line.index)
+                .cloned()
+                .collect::<Vec<_>>()
+        };
+        let is_split = parts
+            .iter()
+            .any(|part| items_of(part) != items_of(&parts[0]));
         let mut steps = Vec::new();
         for part in if is_split { parts } else { &parts[..1] } {
             for item in items_of(part) {
-                let product =
-                    format!("{} {} x {}", quantity(&item.quantity), self.measure(&item), dollars(&item.price))
-                        .replace("  ", " ");
+                let product = format!(
+                    "{} {} x {}",
+                    quantity(&item.quantity),
+                    self.measure(&item),
+                    dollars(&item.price)
+                )
+                .replace("  ", " ");
                 let (days, all) = (part.days.days(), self.period.days());
                 steps.push(match is_split {
-                    true => {
-                        (format!("{product} x {days}/{all} days"), item.quantity * item.price * Ratio::new(days, all))
-                    }
+                    true => (
+                        format!("{product} x {days}/{all} days"),
+                        item.quantity * item.price * Ratio::new(days, all),
+                    ),
                     false => (product, item.quantity * item.price),
                 });
             }
@@ -79,7 +102,12 @@ impl Bill {
     }
 
     pub(crate) fn to_json(&self) -> Value {
-        let name = |index| self.lines.iter().find(|line| line.index == index).map(BillLine::name);
+        let name = |index| {
+            self.lines
+                .iter()
+                .find(|line| line.index == index)
+                .map(BillLine::name)
+        };
         let item = |item: &Item| {
             json!({
                 "line": name(item.line),
@@ -124,9 +152,21 @@ impl Bill {
     }
 
     fn write_heading(&self, f: &mut fmt::Formatter<'_>, parts: &[BillPart]) -> fmt::Result {
-        let attributes: String = self.attributes.iter().map(|(name, value)| format!(", {name} {value}")).collect();
-        writeln!(f, "Schedule  {} of {}{attributes}", self.schedule, self.tariff)?;
-        let length = if self.period.has_own_days() { format!(", {} days", self.period.days()) } else { String::new() };
+        let attributes: String = self
+            .attributes
+            .iter()
+            .map(|(name, value)| format!(", {name} {value}"))
+            .collect();
+        writeln!(
+            f,
+            "Schedule  {} of {}{attributes}",
+            self.schedule, self.tariff
+        )?;
+        let length = if self.period.has_own_days() {
+            format!(", {} days", self.period.days())
+        } else {
+            String::new()
+        };
         writeln!(f, "Period    {}{length}", self.period)?;
         if let Some((days, regular)) = self.irregular {
             writeln!(
@@ -135,14 +175,31 @@ impl Bill {
             )?;
         }
         if let Some((usage, _)) = self.usage {
-            writeln!(f, "Use       {} {}", quantity(&Volume::units(usage)), self.unit)?;
+            writeln!(
+                f,
+                "Use       {} {}",
+                quantity(&Volume::units(usage)),
+                self.unit
+            )?;
         }
         for (index, part) in parts.iter().enumerate() {
-            let rates = list(part.rates_from.map(|day| format!("rates of {day}")).iter().chain(&part.conditions));
-            let days =
-                if parts.len() > 1 { format!("{} ({} days): ", part.days, part.days.days()) } else { String::new() };
+            let rates = list(
+                part.rates_from
+                    .map(|day| format!("rates of {day}"))
+                    .iter()
+                    .chain(&part.conditions),
+            );
+            let days = if parts.len() > 1 {
+                format!("{} ({} days): ", part.days, part.days.days())
+            } else {
+                String::new()
+            };
             if !(days.is_empty() && rates.is_empty()) {
-                writeln!(f, "{:10}{days}{rates}", if index == 0 { "Priced at" } else { "" })?;
+                writeln!(
+                    f,
+                    "{:10}{days}{rates}",
+                    if index == 0 { "Priced at" } else { "" }
+                )?;
             }
         }
         Ok(())
@@ -154,27 +211,47 @@ impl Display for Bill {
         let parts = self.distinct_parts();
         self.write_heading(f, &parts)?;
         let mut rows: Vec<[String; 3]> = Vec::new();
-        for line in self.lines.iter().filter(|line| line.amount.cents() != 0 || line.ccf.is_some_and(|ccf| ccf.0 != 0))
+        for line in self
+            .lines
+            .iter()
+            .filter(|line| line.amount.cents() != 0 || line.ccf.is_some_and(|ccf| ccf.0 != 0))
         {
-            let (label, amount) = (line.label.clone(), dollars(&line.amount.to_decimal().into()));
+            let (label, amount) = (
+                line.label.clone(),
+                dollars(&line.amount.to_decimal().into()),
+            );
             match &self.working(line, &parts)[..] {
                 [(words, _)] => rows.push([label, format!("{words} ="), amount]),
                 steps => {
                     rows.push([label, String::new(), amount]);
-                    rows.extend(
-                        steps.iter().map(|(words, exact)| {
-                            [String::new(), format!("{words} = {}", dollars(exact)), String::new()]
-                        }),
-                    );
+                    rows.extend(steps.iter().map(|(words, exact)| {
+                        [
+                            String::new(),
+                            format!("{words} = {}", dollars(exact)),
+                            String::new(),
+                        ]
+                    }));
                 }
             }
         }
-        rows.push(["Total".to_owned(), String::new(), dollars(&self.total.to_decimal().into())]);
-        let [labels, workings, amounts] =
-            [0, 1, 2].map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+        rows.push([
+            "Total".to_owned(),
+            String::new(),
+            dollars(&self.total.to_decimal().into()),
+        ]);
+        let [labels, workings, amounts] = [0, 1, 2].map(|column| {
+            rows.iter()
+                .map(|row| row[column].chars().count())
+                .max()
+                .unwrap_or(0)
+        });
         writeln!(f)?;
         for [label, working, amount] in rows {
-            writeln!(f, "{}", format!("{label:labels$}  {working:>workings$} {amount:>amounts$}").trim_end())?;
+            writeln!(
+                f,
+                "{}",
+                format!("{label:labels$}  {working:>workings$} {amount:>amounts$}").trim_end()
+            )?;
         }
         Ok(())
     }

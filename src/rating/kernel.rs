@@ -50,7 +50,11 @@ impl Priced {
     }
 
     fn clear(&mut self, row: usize) {
-        self.cents.iter_mut().chain(&mut self.ccf).filter_map(|column| column.get_mut(row)).for_each(|cell| *cell = 0);
+        self.cents
+            .iter_mut()
+            .chain(&mut self.ccf)
+            .filter_map(|column| column.get_mut(row))
+            .for_each(|cell| *cell = 0);
     }
 }
 
@@ -76,7 +80,14 @@ impl<'a> Pricer<'a> {
     pub fn one_of(rates: &'a Rates, count: usize) -> Self {
         let (profiles, cards, plans) = Default::default();
         let room = (MAX_CACHED / count).max(MAX_CACHED / 25);
-        Self { rates, room, profiles, cards, plans, sums: vec![(0, 0); rates.tariff.lines.len()] }
+        Self {
+            rates,
+            room,
+            profiles,
+            cards,
+            plans,
+            sums: vec![(0, 0); rates.tariff.lines.len()],
+        }
     }
 
     pub fn price(&mut self, reads: &Reads) -> Result<Priced> {
@@ -84,13 +95,23 @@ impl<'a> Pricer<'a> {
     }
 
     /// Rows that are not wanted are neither billed nor rejected.
-    pub fn price_where(&mut self, reads: &Reads, is_wanted: impl Fn(usize) -> bool) -> Result<Priced> {
+    pub fn price_where(
+        &mut self,
+        reads: &Reads,
+        is_wanted: impl Fn(usize) -> bool,
+    ) -> Result<Priced> {
         let (rates, lines) = (self.rates, vec![Vec::new(); self.sums.len()]);
         if self.profiles.len() > self.room {
-            *self = Self { room: self.room, ..Self::new(rates) };
+            *self = Self {
+                room: self.room,
+                ..Self::new(rates)
+            };
         }
-        let profiles: Vec<Profile> =
-            reads.profiles.iter().map(|profile| with_known_measures(&rates.tariff, profile, reads)).collect();
+        let profiles: Vec<Profile> = reads
+            .profiles
+            .iter()
+            .map(|profile| with_known_measures(&rates.tariff, profile, reads))
+            .collect();
         let number = |profile: &Profile| {
             let next = self.profiles.len() as u32;
             *self.profiles.entry(profile.clone()).or_insert(next)
@@ -120,7 +141,14 @@ impl<'a> Pricer<'a> {
             };
             let schedule = &rates.tariff.schedules[reads.profiles[kind].schedule];
             let total = plan.as_ref().and_then(|plan| {
-                plan.price(schedule, rates.tariff.rounding_line, reads, row, &mut self.sums, &mut priced)
+                plan.price(
+                    schedule,
+                    rates.tariff.rounding_line,
+                    reads,
+                    row,
+                    &mut self.sums,
+                    &mut priced,
+                )
             });
             match total {
                 Some(total) => priced.totals[row] = total.cents(),
@@ -149,11 +177,19 @@ impl<'a> Pricer<'a> {
         let mut cards = SmallVec::<[_; 4]>::new();
         for part in self.rates.parts(schedule, period).ok()? {
             let resolve = || {
-                Card::resolve(schedule, &self.rates.facts(schedule, &profile.attributes, days, part.priced_as))
-                    .map(Arc::new)
+                Card::resolve(
+                    schedule,
+                    &self
+                        .rates
+                        .facts(schedule, &profile.attributes, days, part.priced_as),
+                )
+                .map(Arc::new)
             };
             cards.push((
-                self.cards.entry((number, part.epoch, days)).or_insert_with(resolve).clone()?,
+                self.cards
+                    .entry((number, part.epoch, days))
+                    .or_insert_with(resolve)
+                    .clone()?,
                 part.days.days(),
             ));
         }
@@ -169,13 +205,22 @@ impl<'a> Pricer<'a> {
                 #[cfg(test)]
                 (priced.priced_plainly += 1);
                 for line in &bill.lines {
-                    Priced::set(&mut priced.cents[line.index], reads.len(), row, line.amount.cents());
-                    line.ccf.inspect(|ccf| Priced::set(&mut priced.ccf[line.index], reads.len(), row, ccf.0));
+                    Priced::set(
+                        &mut priced.cents[line.index],
+                        reads.len(),
+                        row,
+                        line.amount.cents(),
+                    );
+                    line.ccf.inspect(|ccf| {
+                        Priced::set(&mut priced.ccf[line.index], reads.len(), row, ccf.0)
+                    });
                 }
                 priced.totals[row] = bill.total.cents();
             }
             Err(rejection) => match &reads.no_use_column {
-                Some(error) if rejection.reason() == Reason::MissingUse => return Err(error.clone()),
+                Some(error) if rejection.reason() == Reason::MissingUse => {
+                    return Err(error.clone());
+                }
                 _ => priced.rejected.push((row, rejection)),
             },
         }
@@ -221,7 +266,12 @@ impl Plan {
             if line.reports_use {
                 use_so_far = use_so_far.checked_add(tier_use)?;
                 let ccf = self.ccf(use_so_far, reads, row)?;
-                Priced::set(&mut priced.ccf[index], rows, row, ccf - std::mem::replace(&mut ccf_so_far, ccf));
+                Priced::set(
+                    &mut priced.ccf[index],
+                    rows,
+                    row,
+                    ccf - std::mem::replace(&mut ccf_so_far, ccf),
+                );
             }
         }
         let before_adjustments = total;
@@ -233,8 +283,14 @@ impl Plan {
                 .filter_map(|&line| priced.cents[line].get(row))
                 .map(|&cents| i128::from(cents))
                 .sum();
-            let exact = multiply(base, planned.rate.into())?.checked_add(planned.constant.into())?;
-            let cents = Money::from_cents(planned.kind.limit(divide_rounding(exact, planned.divisor.into())))?.cents();
+            let exact =
+                multiply(base, planned.rate.into())?.checked_add(planned.constant.into())?;
+            let cents = Money::from_cents(
+                planned
+                    .kind
+                    .limit(divide_rounding(exact, planned.divisor.into())),
+            )?
+            .cents();
             Priced::set(&mut priced.cents[adjustment.line], rows, row, cents);
             total += i128::from(cents);
         }
@@ -243,7 +299,12 @@ impl Plan {
                 exact_total.checked_add(multiply(total - before_adjustments, self.divisor)?)?,
                 self.divisor,
             );
-            Priced::set(&mut priced.cents[line], rows, row, Money::from_cents(rounded_once - total)?.cents());
+            Priced::set(
+                &mut priced.cents[line],
+                rows,
+                row,
+                Money::from_cents(rounded_once - total)?.cents(),
+            );
             total = rounded_once;
         }
         Money::from_cents(total)
@@ -252,17 +313,20 @@ impl Plan {
     #[inline]
     fn add_up(&self, reads: &Reads, row: usize, sums: &mut [(i128, i64)]) -> Option<()> {
         if !self.blocks.is_empty() {
-            let usage = Some(reads.usage[row]).filter(|&usage| usage != ABSENT)?.checked_mul(self.usage_factor)?;
+            let usage = Some(reads.usage[row])
+                .filter(|&usage| usage != ABSENT)?
+                .checked_mul(self.usage_factor)?;
             let mut filled = 0;
             for block in &self.blocks {
                 filled = if block.is_first { 0 } else { filled };
                 let size = match &block.program {
-                    Some(program) => {
-                        multiply(program.run(reads, row)?, block.size.into())?.clamp(0, i64::MAX.into()) as i64
-                    }
+                    Some(program) => multiply(program.run(reads, row)?, block.size.into())?
+                        .clamp(0, i64::MAX.into()) as i64,
                     None => block.size,
                 };
-                let quantity = (if block.is_width { size } else { size - filled }).min(usage - filled).max(0);
+                let quantity = (if block.is_width { size } else { size - filled })
+                    .min(usage - filled)
+                    .max(0);
                 filled += quantity;
                 let (sum, tier_use) = &mut sums[usize::from(block.line)];
                 *sum = sum.checked_add(i128::from(quantity) * i128::from(block.price))?;

@@ -72,28 +72,55 @@ impl Plan {
         let all_days: i32 = parts.iter().map(|(_, days)| days).sum();
         let ladders = merge_ladders(parts);
         let amounts = || {
-            parts.iter().flat_map(|(card, days)| card.amounts.iter().map(move |(line, amount)| (*line, amount, *days)))
+            parts.iter().flat_map(|(card, days)| {
+                card.amounts
+                    .iter()
+                    .map(move |(line, amount)| (*line, amount, *days))
+            })
         };
 
         let step = Volume::units(1);
-        let sizes = ladders.iter().flat_map(|ladder| &ladder.shape.rungs).flat_map(|rung| &rung.size);
+        let sizes = ladders
+            .iter()
+            .flat_map(|ladder| &ladder.shape.rungs)
+            .flat_map(|rung| &rung.size);
         let volume_scale = common_denominator(sizes.map(|size| &size.factor).chain([&step]))?;
         let usage_factor: i64 = whole(&step, volume_scale)?;
 
         // A line's sum is in dollars times `all_days` times `scale`, a multiple of 100.
         let price_scale = common_denominator(ladders.iter().flat_map(|ladder| &ladder.prices))?;
         let of_blocks = Ratio::new(1, price_scale.checked_mul(volume_scale)?);
-        let scale = common_denominator([&of_blocks].into_iter().chain(amounts().map(|(_, amount, _)| &amount.factor)))?;
+        let scale = common_denominator(
+            [&of_blocks]
+                .into_iter()
+                .chain(amounts().map(|(_, amount, _)| &amount.factor)),
+        )?;
 
-        let is_split = ladders.iter().any(|ladder| ladder.shape.reports_use && ladder.days != all_days);
+        let is_split = ladders
+            .iter()
+            .any(|ladder| ladder.shape.reports_use && ladder.days != all_days);
         let (mut blocks, mut lines, mut varying) = (Vec::new(), Vec::new(), Vec::new());
         for ladder in &ladders {
-            let weight =
-                if ladder.shape.reports_use { if is_split { ladder.days.cast_unsigned() } else { 1 } } else { 0 };
-            for (position, (rung, price)) in ladder.shape.rungs.iter().zip(&ladder.prices).enumerate() {
+            let weight = if ladder.shape.reports_use {
+                if is_split {
+                    ladder.days.cast_unsigned()
+                } else {
+                    1
+                }
+            } else {
+                0
+            };
+            for (position, (rung, price)) in
+                ladder.shape.rungs.iter().zip(&ladder.prices).enumerate()
+            {
                 let (size, program) = match &rung.size {
-                    Some(size) if size.program.is_some() => (whole(&size.factor, volume_scale)?, size.program.clone()),
-                    Some(size) => (whole::<i128>(&size.factor, volume_scale)?.clamp(0, i64::MAX.into()) as i64, None),
+                    Some(size) if size.program.is_some() => {
+                        (whole(&size.factor, volume_scale)?, size.program.clone())
+                    }
+                    Some(size) => (
+                        whole::<i128>(&size.factor, volume_scale)?.clamp(0, i64::MAX.into()) as i64,
+                        None,
+                    ),
                     None => (i64::MAX, None),
                 };
                 let (line, price) = (rung.line as u16, whole(price, scale / volume_scale)?);
@@ -117,7 +144,11 @@ impl Plan {
                 &mut line_of(&mut lines, line).constant,
             );
             match &amount.program {
-                Some(program) => varying.push(Varying { line, factor, program: Arc::clone(program) }),
+                Some(program) => varying.push(Varying {
+                    line,
+                    factor,
+                    program: Arc::clone(program),
+                }),
                 None => *constant = constant.checked_add(factor.try_into().ok()?)?,
             }
         }
@@ -125,7 +156,8 @@ impl Plan {
         Some(Self {
             usage_factor,
             divisor: (scale / 100).checked_mul(all_days.into())?,
-            volume_divisor: i128::from(usage_factor) * i128::from(if is_split { all_days } else { 1 }),
+            volume_divisor: i128::from(usage_factor)
+                * i128::from(if is_split { all_days } else { 1 }),
             blocks: blocks.into(),
             lines: lines.into(),
             varying: varying.into(),
@@ -135,10 +167,17 @@ impl Plan {
 }
 
 fn line_of(lines: &mut Vec<PlanLine>, line: usize) -> &mut PlanLine {
-    let position = lines.iter().position(|known| usize::from(known.line) == line).unwrap_or_else(|| {
-        lines.push(PlanLine { line: line as u16, reports_use: false, constant: 0 });
-        lines.len() - 1
-    });
+    let position = lines
+        .iter()
+        .position(|known| usize::from(known.line) == line)
+        .unwrap_or_else(|| {
+            lines.push(PlanLine {
+                line: line as u16,
+                reports_use: false,
+                constant: 0,
+            });
+            lines.len() - 1
+        });
     &mut lines[position]
 }
 
@@ -150,26 +189,44 @@ fn merge_ladders(parts: &[(Arc<Card>, i32)]) -> SmallVec<[Merged<'_>; 4]> {
             match merged.iter_mut().find(|known| *known.shape == ladder.shape) {
                 Some(known) => {
                     known.days += days;
-                    known.prices.iter_mut().zip(prices).for_each(|(sum, price)| *sum += price);
+                    known
+                        .prices
+                        .iter_mut()
+                        .zip(prices)
+                        .for_each(|(sum, price)| *sum += price);
                 }
-                None => merged.push(Merged { shape: &ladder.shape, days: *days, prices: prices.collect() }),
+                None => merged.push(Merged {
+                    shape: &ladder.shape,
+                    days: *days,
+                    prices: prices.collect(),
+                }),
             }
         }
     }
     merged
 }
 
-fn adjustments(schedule: &Schedule, parts: &[(Arc<Card>, i32)], all_days: i32) -> Option<Box<[PlanAdjustment]>> {
+fn adjustments(
+    schedule: &Schedule,
+    parts: &[(Arc<Card>, i32)],
+    all_days: i32,
+) -> Option<Box<[PlanAdjustment]>> {
     let mut planned = Vec::new();
     for (index, adjustment) in schedule.adjustments.iter().enumerate() {
         let terms = || {
-            parts
-                .iter()
-                .filter_map(|(card, days)| Some((card.adjustments[index].as_ref()?, Ratio::new(*days, all_days))))
+            parts.iter().filter_map(|(card, days)| {
+                Some((
+                    card.adjustments[index].as_ref()?,
+                    Ratio::new(*days, all_days),
+                ))
+            })
         };
         if terms().next().is_some() {
-            let cents = terms().map(|((dollars, _), share)| dollars * share).sum::<Ratio>() * Ratio::from(100);
-            let rate: Ratio = terms().map(|((_, rate), share)| rate * share).sum();
+            let cents = terms()
+                .map(|(terms, share)| &terms.dollars * share)
+                .sum::<Ratio>()
+                * Ratio::from(100);
+            let rate: Ratio = terms().map(|(terms, share)| &terms.rate * share).sum();
             let divisor = common_denominator([&cents, &rate])?;
             let (constant, rate) = (whole(&cents, divisor)?, whole(&rate, divisor)?);
             planned.push(PlanAdjustment {

@@ -39,8 +39,12 @@ impl Program {
     #[inline(always)]
     pub fn run(&self, reads: &Reads, row: usize) -> Option<i128> {
         match self {
-            Self::Usage => Some(reads.usage[row]).filter(|&usage| usage != ABSENT).map(i128::from),
-            Self::Measure { attribute, default } => reads.measure(*attribute, row).or(*default).map(i128::from),
+            Self::Usage => Some(reads.usage[row])
+                .filter(|&usage| usage != ABSENT)
+                .map(i128::from),
+            Self::Measure { attribute, default } => {
+                reads.measure(*attribute, row).or(*default).map(i128::from)
+            }
             Self::Sum(constant, terms) if terms.is_empty() => Some(*constant),
             compound => compound.run_compound(reads, row),
         }
@@ -48,9 +52,11 @@ impl Program {
 
     fn run_compound(&self, reads: &Reads, row: usize) -> Option<i128> {
         match self {
-            Self::Sum(constant, terms) => terms.iter().try_fold(*constant, |sum, (factor, term)| {
-                sum.checked_add(multiply(term.run(reads, row)?, (*factor).into())?)
-            }),
+            Self::Sum(constant, terms) => {
+                terms.iter().try_fold(*constant, |sum, (factor, term)| {
+                    sum.checked_add(multiply(term.run(reads, row)?, (*factor).into())?)
+                })
+            }
             Self::Binary(operator, left, right) => {
                 let (left, right) = (left.run(reads, row)?, right.run(reads, row)?);
                 match operator {
@@ -60,13 +66,18 @@ impl Program {
                     comparison => Some(comparison.holds(left.cmp(&right)).into()),
                 }
             }
-            Self::If(condition, then, otherwise) => {
-                if condition.run(reads, row)? != 0 { then } else { otherwise }.run(reads, row)
+            Self::If(condition, then, otherwise) => if condition.run(reads, row)? != 0 {
+                then
+            } else {
+                otherwise
             }
+            .run(reads, row),
             Self::Divide(Rounding::HalfAwayFromZero, dividend, divisor) => {
                 Some(divide_rounding(dividend.run(reads, row)?, *divisor))
             }
-            Self::Divide(rounding, dividend, divisor) => Some(rounding.divide(dividend.run(reads, row)?, *divisor)),
+            Self::Divide(rounding, dividend, divisor) => {
+                Some(rounding.divide(dividend.run(reads, row)?, *divisor))
+            }
             Self::Usage | Self::Measure { .. } | Self::Fail => None,
         }
     }
@@ -101,11 +112,17 @@ pub(super) fn whole<T: TryFrom<i128>>(ratio: &Ratio, common: i128) -> Option<T> 
 
 impl Quantity {
     pub fn known(factor: Ratio) -> Self {
-        Self { factor, program: None }
+        Self {
+            factor,
+            program: None,
+        }
     }
 
     fn varying(factor: Ratio, program: Program) -> Self {
-        Self { factor, program: Some(Arc::new(program)) }
+        Self {
+            factor,
+            program: Some(Arc::new(program)),
+        }
     }
 
     pub fn of(expr: &Expr, facts: &Facts) -> Option<Self> {
@@ -122,40 +139,64 @@ impl Quantity {
                 let default = attribute.default_digits();
                 Some(Self::varying(
                     Ratio::scaled(1, attribute.places()),
-                    Program::Measure { attribute: *index, default },
+                    Program::Measure {
+                        attribute: *index,
+                        default,
+                    },
                 ))
             }
-            Kind::Posting { index, default } => {
-                facts.posted(*index).cloned().map(Self::known).or_else(|| Self::of(default.as_ref()?, facts))
-            }
+            Kind::Posting { index, default } => facts
+                .posted(*index)
+                .cloned()
+                .map(Self::known)
+                .or_else(|| Self::of(default.as_ref()?, facts)),
             Kind::Lookup(lookup)
-                if !lookup.keys.iter().any(|(_, source)| source.number().is_some_and(Expr::varies)) =>
+                if !lookup
+                    .keys
+                    .iter()
+                    .any(|(_, source)| source.number().is_some_and(Expr::varies)) =>
             {
                 Self::of(lookup.cell(facts).ok()?, facts)
             }
-            Kind::Binary(operator, left, right) => Self::of(left, facts)?.combine(*operator, Self::of(right, facts)?),
+            Kind::Binary(operator, left, right) => {
+                Self::of(left, facts)?.combine(*operator, Self::of(right, facts)?)
+            }
             Kind::If(condition, then, otherwise) => {
                 let Self { factor, program } = Self::of(condition, facts)?;
                 let Some(condition) = program else {
                     return Self::of(if factor.is_zero() { otherwise } else { then }, facts);
                 };
-                let branch = |expr| Self::of(expr, facts).unwrap_or_else(|| Self::varying(Ratio::ONE, Program::Fail));
-                let (unit, then, otherwise) = branch(then).align(branch(otherwise)).filter(|_| !factor.is_zero())?;
+                let branch = |expr| {
+                    Self::of(expr, facts)
+                        .unwrap_or_else(|| Self::varying(Ratio::ONE, Program::Fail))
+                };
+                let (unit, then, otherwise) = branch(then)
+                    .align(branch(otherwise))
+                    .filter(|_| !factor.is_zero())?;
                 Some(Self::varying(unit, Program::If(condition, then, otherwise)))
             }
             Kind::Round(rounding, places, value) => {
                 let Self { factor, program } = Self::of(value, facts)?;
-                let Some(program) = program else { return Some(Self::known(factor.round(*places, *rounding))) };
-                let (numerator, denominator) = (factor * Ratio::from(10_i64.pow(*places))).parts()?;
+                let Some(program) = program else {
+                    return Some(Self::known(factor.round(*places, *rounding)));
+                };
+                let (numerator, denominator) =
+                    (factor * Ratio::from(10_i64.pow(*places))).parts()?;
                 let dividend = sum(0, vec![(numerator.try_into().ok()?, program)]);
-                Some(Self::varying(Ratio::scaled(1, *places), Program::Divide(*rounding, dividend, denominator)))
+                Some(Self::varying(
+                    Ratio::scaled(1, *places),
+                    Program::Divide(*rounding, dividend, denominator),
+                ))
             }
             _ => None,
         }
     }
 
     pub fn times(self, factor: &Ratio) -> Self {
-        Self { factor: self.factor * factor, ..self }
+        Self {
+            factor: self.factor * factor,
+            ..self
+        }
     }
 
     pub fn combine(self, operator: Operator, other: Self) -> Option<Self> {
@@ -174,7 +215,10 @@ impl Quantity {
             (Operator::Subtract, ..) => self.combine(Operator::Add, other.times(&Ratio::from(-1))),
             (Operator::Add, ..) => {
                 let (unit, left, right) = self.align(other)?;
-                Some(Self { factor: unit, program: Some(sum(0, vec![(1, left), (1, right)])) })
+                Some(Self {
+                    factor: unit,
+                    program: Some(sum(0, vec![(1, left), (1, right)])),
+                })
             }
             // Against zero no common unit is needed, which spares a multiplication for each read.
             (Operator::Min | Operator::Max, None, Some(_)) => other.combine(operator, self),
@@ -189,7 +233,10 @@ impl Quantity {
             _ => {
                 let (unit, left, right) = self.align(other)?;
                 let is_extreme = matches!(operator, Operator::Min | Operator::Max);
-                Some(Self::varying(if is_extreme { unit } else { Ratio::ONE }, Program::Binary(operator, left, right)))
+                Some(Self::varying(
+                    if is_extreme { unit } else { Ratio::ONE },
+                    Program::Binary(operator, left, right),
+                ))
             }
         }
     }
@@ -210,7 +257,9 @@ fn sum(mut constant: i128, terms: Vec<(i64, Arc<Program>)>) -> Arc<Program> {
     let mut flat = Vec::new();
     for (factor, term) in terms {
         let multiplied_out = if let Program::Sum(inner_constant, inner) = &*term {
-            let inner = inner.iter().map(|(own, program)| Some((own.checked_mul(factor)?, Arc::clone(program))));
+            let inner = inner
+                .iter()
+                .map(|(own, program)| Some((own.checked_mul(factor)?, Arc::clone(program))));
             multiply(*inner_constant, factor.into())
                 .and_then(|more| constant.checked_add(more))
                 .zip(inner.collect::<Option<Vec<_>>>())

@@ -36,7 +36,12 @@ impl Rates {
         Self::projected(tariff, postings, rates_on, None)
     }
 
-    pub fn projected(tariff: Tariff, postings: Postings, rates_on: Option<Day>, years_ahead: Option<i32>) -> Self {
+    pub fn projected(
+        tariff: Tariff,
+        postings: Postings,
+        rates_on: Option<Day>,
+        years_ahead: Option<i32>,
+    ) -> Self {
         let years = years_ahead.unwrap_or(0);
         // The first day of a read that is priced as `change` or later.
         let own_day = |change: Day| {
@@ -44,7 +49,14 @@ impl Rates {
             day + i32::from(day.years_later(years) < change)
         };
         let mut changes = tariff.seasons.changes();
-        changes.extend(tariff.changes.iter().filter(|_| rates_on.is_none()).copied().map(own_day));
+        changes.extend(
+            tariff
+                .changes
+                .iter()
+                .filter(|_| rates_on.is_none())
+                .copied()
+                .map(own_day),
+        );
         for (index, rule) in tariff.postings.iter().enumerate() {
             let days = postings.days(index).filter(|&day| day > Day::FIRST);
             if rule.is_weather {
@@ -55,32 +67,68 @@ impl Rates {
         }
         changes.sort_unstable();
         changes.dedup();
-        Self { tariff, postings, rates_on, years_ahead, changes }
+        Self {
+            tariff,
+            postings,
+            rates_on,
+            years_ahead,
+            changes,
+        }
     }
 
     fn rates_day(&self, own_day: Day) -> Day {
-        self.rates_on.unwrap_or_else(|| self.years_ahead.map_or(own_day, |years| own_day.years_later(years)))
+        self.rates_on.unwrap_or_else(|| {
+            self.years_ahead
+                .map_or(own_day, |years| own_day.years_later(years))
+        })
     }
 
     /// A period cut at every change, whatever its form.
     pub fn split(&self, period: Period) -> SmallVec<[Part; 4]> {
         let part = |epoch: usize| {
-            let start = epoch.checked_sub(1).map_or(period.start, |before| self.changes[before].max(period.start));
-            let end = self.changes.get(epoch).map_or(period.end, |&next| (next - 1).min(period.end));
-            Part { days: Period::between(start, end), priced_as: start, epoch }
+            let start = epoch.checked_sub(1).map_or(period.start, |before| {
+                self.changes[before].max(period.start)
+            });
+            let end = self
+                .changes
+                .get(epoch)
+                .map_or(period.end, |&next| (next - 1).min(period.end));
+            Part {
+                days: Period::between(start, end),
+                priced_as: start,
+                epoch,
+            }
         };
-        (self.epoch(period.start)..=self.epoch(period.end)).map(part).collect()
+        (self.epoch(period.start)..=self.epoch(period.end))
+            .map(part)
+            .collect()
     }
 
     fn epoch(&self, day: Day) -> usize {
         self.changes.partition_point(|&change| change <= day)
     }
 
-    pub fn parts(&self, schedule: &Schedule, period: Period) -> Result<SmallVec<[Part; 4]>, Rejection> {
-        let whole = |priced_as| SmallVec::from_elem(Part { days: period, priced_as, epoch: self.epoch(priced_as) }, 1);
+    pub fn parts(
+        &self,
+        schedule: &Schedule,
+        period: Period,
+    ) -> Result<SmallVec<[Part; 4]>, Rejection> {
+        let whole = |priced_as| {
+            SmallVec::from_elem(
+                Part {
+                    days: period,
+                    priced_as,
+                    epoch: self.epoch(priced_as),
+                },
+                1,
+            )
+        };
         let parts: SmallVec<[Part; 4]> = if period.dated().is_none() {
-            if !self.changes.is_empty() || (self.rates_on.is_none() && !self.tariff.changes.is_empty()) {
-                return Err(Reason::BadPeriod.because("the period is missing, and these rates depend on the date"));
+            if !self.changes.is_empty()
+                || (self.rates_on.is_none() && !self.tariff.changes.is_empty())
+            {
+                return Err(Reason::BadPeriod
+                    .because("the period is missing, and these rates depend on the date"));
             }
             whole(period.start)
         } else if !period.has_own_days() {
@@ -115,7 +163,9 @@ impl Rates {
             days,
             proration: schedule.cycle.proration(days),
             rates_day: self.rates_day(priced_as),
-            postings_day: self.years_ahead.map_or(self.rates_day(priced_as), |years| priced_as.years_later(years)),
+            postings_day: self.years_ahead.map_or(self.rates_day(priced_as), |years| {
+                priced_as.years_later(years)
+            }),
             own_day: priced_as,
         }
     }

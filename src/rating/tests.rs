@@ -16,15 +16,29 @@ use crate::units::{Day, Ratio, scaled_text};
 
 static RATES: LazyLock<Vec<(Tariff, Postings)>> = LazyLock::new(|| {
     let built_in = BUILT_IN.iter().map(|built_in| {
-        let (tariff, path) =
-            (Tariff::built_in(built_in.name).unwrap(), format!("testdata/cases/edge/{}.postings.csv", built_in.name));
-        (tariff.clone(), Postings::read(&tariff, Path::new(&path), &ReadOptions::default()).unwrap())
+        let (tariff, path) = (
+            Tariff::built_in(built_in.name).unwrap(),
+            format!("testdata/cases/edge/{}.postings.csv", built_in.name),
+        );
+        (
+            tariff.clone(),
+            Postings::read(&tariff, Path::new(&path), &ReadOptions::default()).unwrap(),
+        )
     });
     let invented = ["", "rounding = 'total'\n"].map(|setting| {
-        let tariff =
-            Tariff::from_toml(&(setting.to_owned() + include_str!("../../testdata/every-feature.toml"))).unwrap();
+        let tariff = Tariff::from_toml(
+            &(setting.to_owned() + include_str!("../../testdata/every-feature.toml")),
+        )
+        .unwrap();
         let mut postings = Postings::none(&tariff);
-        postings.post(&tariff, "stage", Day::from_ymd(2024, 8, 20).unwrap(), Ratio::ONE).unwrap();
+        postings
+            .post(
+                &tariff,
+                "stage",
+                Day::from_ymd(2024, 8, 20).unwrap(),
+                Ratio::ONE,
+            )
+            .unwrap();
         (tariff, postings)
     });
     built_in.chain(invented).collect()
@@ -34,8 +48,14 @@ fn draw_attribute(attribute: &Attribute, random: &mut fastrand::Rng) -> String {
     match attribute.listed_keys() {
         _ if random.u8(..20) == 0 => String::new(),
         keys if !keys.is_empty() => random.choice(keys).unwrap(),
-        _ if attribute.is_number() => scaled_text(random.u32(1..2_000), random.u32(..=attribute.places().min(4))),
-        _ => random.choice(["5/8", "3/4", "1", "1 1/2", "2", "4", "6"]).unwrap().to_owned(),
+        _ if attribute.is_number() => scaled_text(
+            random.u32(1..2_000),
+            random.u32(..=attribute.places().min(4)),
+        ),
+        _ => random
+            .choice(["5/8", "3/4", "1", "1 1/2", "2", "4", "6"])
+            .unwrap()
+            .to_owned(),
     }
 }
 
@@ -44,34 +64,67 @@ fn draw_reads(tariff: &Tariff, seed: u64, kinds: usize, copies: usize) -> Reads 
     let mut random = fastrand::Rng::with_seed(seed);
     let mut draw = || {
         let start = tariff.effective[0]
-            + random.i32(-5..=tariff.effective[tariff.effective.len() - 1].0 - tariff.effective[0].0 + 200);
-        let end = start + if random.bool() { random.i32(24..36) } else { random.i32(0..130) };
+            + random.i32(
+                -5..=tariff.effective[tariff.effective.len() - 1].0 - tariff.effective[0].0 + 200,
+            );
+        let end = start
+            + if random.bool() {
+                random.i32(24..36)
+            } else {
+                random.i32(0..130)
+            };
         let (places, size) = (random.u32(..=4), random.u32(1..9));
-        let usage =
-            if copies > 1 { random.u64(..90).to_string() } else { scaled_text(random.u64(..10_u64.pow(size)), places) };
-        let schedule = tariff.schedules[random.usize(..tariff.schedules.len())].name.clone();
-        let attributes = tariff
-            .attributes
-            .iter()
-            .map(|it| if copies > 1 && it.is_number() { String::new() } else { draw_attribute(it, &mut random) });
-        ["1".to_owned(), schedule, start.to_string(), end.to_string(), usage]
-            .into_iter()
-            .chain(attributes)
-            .collect::<Vec<_>>()
+        let usage = if copies > 1 {
+            random.u64(..90).to_string()
+        } else {
+            scaled_text(random.u64(..10_u64.pow(size)), places)
+        };
+        let schedule = tariff.schedules[random.usize(..tariff.schedules.len())]
+            .name
+            .clone();
+        let attributes = tariff.attributes.iter().map(|it| {
+            if copies > 1 && it.is_number() {
+                String::new()
+            } else {
+                draw_attribute(it, &mut random)
+            }
+        });
+        [
+            "1".to_owned(),
+            schedule,
+            start.to_string(),
+            end.to_string(),
+            usage,
+        ]
+        .into_iter()
+        .chain(attributes)
+        .collect::<Vec<_>>()
     };
     let rows: Vec<_> = (0..kinds).map(|_| draw()).collect();
-    let names = ["account_id", "schedule", "period_start", "period_end", "usage_ccf"]
-        .into_iter()
-        .chain(tariff.attributes.iter().map(|it| it.name.as_str()));
+    let names = [
+        "account_id",
+        "schedule",
+        "period_start",
+        "period_end",
+        "usage_ccf",
+    ]
+    .into_iter()
+    .chain(tariff.attributes.iter().map(|it| it.name.as_str()));
     let column = |index: usize| {
-        Arc::new(StringArray::from_iter_values((0..kinds * copies).map(|row| &rows[row % kinds][index]))) as ArrayRef
+        Arc::new(StringArray::from_iter_values(
+            (0..kinds * copies).map(|row| &rows[row % kinds][index]),
+        )) as ArrayRef
     };
     let table = Table::in_memory(
         "drawn",
-        &RecordBatch::try_from_iter(names.enumerate().map(|(index, name)| (name, column(index)))).unwrap(),
+        &RecordBatch::try_from_iter(names.enumerate().map(|(index, name)| (name, column(index))))
+            .unwrap(),
     );
     let batch = table.batches().next().unwrap().unwrap();
-    Decoder::new(tariff, table, None, &Mapping::default()).unwrap().decode(&batch).unwrap()
+    Decoder::new(tariff, table, None, &Mapping::default())
+        .unwrap()
+        .decode(&batch)
+        .unwrap()
 }
 
 proptest! {

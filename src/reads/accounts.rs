@@ -27,7 +27,12 @@ pub(crate) struct Accounts {
 }
 
 impl Accounts {
-    pub(super) fn read(path: &Path, tariff: &Tariff, mapping: &Mapping, options: &ReadOptions) -> Result<Self> {
+    pub(super) fn read(
+        path: &Path,
+        tariff: &Tariff,
+        mapping: &Mapping,
+        options: &ReadOptions,
+    ) -> Result<Self> {
         let mut accounts = Self {
             rows: Meters::default(),
             by_account: None,
@@ -36,7 +41,11 @@ impl Accounts {
             headers: Vec::new(),
             unlisted: OnceLock::new(),
         };
-        for table in Table::open_all(&[path.to_owned()], options, &mapping.expected_headers(tariff))? {
+        for table in Table::open_all(
+            &[path.to_owned()],
+            options,
+            &mapping.expected_headers(tariff),
+        )? {
             accounts.headers.extend_from_slice(&table.headers);
             let binding = Binding::new(table, tariff, mapping)?;
             if binding.field("account_id").column.is_none() {
@@ -53,8 +62,13 @@ impl Accounts {
     fn add(&mut self, tariff: &Tariff, binding: &Binding, batch: &Batch) -> Result<()> {
         let place = |row: usize| format!("{}, row {}", binding.table.name, batch.rows[row]);
         binding.table.refuse_overruns(batch)?;
-        let (ids, meters) = (binding.text("account_id", batch)?, binding.text("meter_id", batch)?);
-        let id = |row| [&ids, &meters].map(|cells| cells.as_ref().map_or("", |cells| columns::at(cells, row)));
+        let (ids, meters) = (
+            binding.text("account_id", batch)?,
+            binding.text("meter_id", batch)?,
+        );
+        let id = |row| {
+            [&ids, &meters].map(|cells| cells.as_ref().map_or("", |cells| columns::at(cells, row)))
+        };
         let mut slots = Vec::with_capacity(batch.len());
         for [account, meter] in (0..batch.len()).map(id) {
             let known = self.rows.len();
@@ -74,23 +88,43 @@ impl Accounts {
             .filter(|attribute| !attribute.is_measured)
             .map(|attribute| attribute.name.as_str());
         for name in kinds.chain(["schedule", "active"]) {
-            let Some(Coded { codes, values }) = binding.coded(name, batch)? else { continue };
-            let (held, known) =
-                self.coded.entry(name.to_owned()).or_insert_with(|| (Vec::new(), IndexSet::from([String::new()])));
-            let recoded: Vec<u32> = values.into_iter().map(|value| known.insert_full(value).0 as u32).collect();
-            fill(held, 0, &slots, codes.iter().map(|&code| recoded[code as usize]))
-                .map_err(|row| conflict(row, name))?;
+            let Some(Coded { codes, values }) = binding.coded(name, batch)? else {
+                continue;
+            };
+            let (held, known) = self
+                .coded
+                .entry(name.to_owned())
+                .or_insert_with(|| (Vec::new(), IndexSet::from([String::new()])));
+            let recoded: Vec<u32> = values
+                .into_iter()
+                .map(|value| known.insert_full(value).0 as u32)
+                .collect();
+            fill(
+                held,
+                0,
+                &slots,
+                codes.iter().map(|&code| recoded[code as usize]),
+            )
+            .map_err(|row| conflict(row, name))?;
         }
         let measured = tariff
             .attributes
             .iter()
             .filter(|attribute| attribute.is_measured)
             .map(|attribute| (attribute.name.as_str(), super::attributes::PLACES));
-        for (name, places) in measured.chain(["multiplier", "dials"].map(|name| (name, super::usage::REGISTER_PLACES)))
+        for (name, places) in measured
+            .chain(["multiplier", "dials"].map(|name| (name, super::usage::REGISTER_PLACES)))
         {
-            let Some(cells) = binding.own_numbers(name, places, batch)? else { continue };
-            fill(self.numbers.entry(name.to_owned()).or_default(), ABSENT, &slots, cells.into_iter())
-                .map_err(|row| conflict(row, name))?;
+            let Some(cells) = binding.own_numbers(name, places, batch)? else {
+                continue;
+            };
+            fill(
+                self.numbers.entry(name.to_owned()).or_default(),
+                ABSENT,
+                &slots,
+                cells.into_iter(),
+            )
+            .map_err(|row| conflict(row, name))?;
         }
         Ok(())
     }
@@ -115,10 +149,21 @@ impl Accounts {
 
     /// Each read's row in the file.
     pub(super) fn join(&self, reads: &Reads) -> Vec<Option<u32>> {
-        let (rows, has_meters) = (reads.accounts.offsets().len() - 1, self.by_account.is_some());
-        let mut found =
-            self.rows.find_each(rows, |row| (reads.account(row), if has_meters { reads.meter(row) } else { "" }));
-        for (row, found) in found.iter_mut().enumerate().filter(|(_, found)| found.is_none()) {
+        let (rows, has_meters) = (
+            reads.accounts.offsets().len() - 1,
+            self.by_account.is_some(),
+        );
+        let mut found = self.rows.find_each(rows, |row| {
+            (
+                reads.account(row),
+                if has_meters { reads.meter(row) } else { "" },
+            )
+        });
+        for (row, found) in found
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, found)| found.is_none())
+        {
             let account = reads.account(row);
             let only_row = |(accounts, only_rows): &(Meters, Vec<Option<u32>>)| {
                 self.rows
@@ -136,7 +181,10 @@ impl Accounts {
 
     pub(super) fn coded(&self, name: &str, rows: &[Option<u32>]) -> Option<Coded> {
         let (codes, values) = self.coded.get(name)?;
-        Some(Coded { codes: gather(codes, 0, rows), values: values.iter().cloned().collect() })
+        Some(Coded {
+            codes: gather(codes, 0, rows),
+            values: values.iter().cloned().collect(),
+        })
     }
 
     pub(super) fn numbers(&self, name: &str, rows: &[Option<u32>]) -> Option<Vec<i64>> {
@@ -146,10 +194,15 @@ impl Accounts {
     /// The account and meter ids of each row that an `active` column does not mark as closed.
     pub fn active(&self) -> impl Iterator<Item = (&str, &str)> {
         let is_closed = |row: usize| {
-            let cell = self.coded.get("active").and_then(|(codes, values)| values.get_index(*codes.get(row)? as usize));
+            let cell = self
+                .coded
+                .get("active")
+                .and_then(|(codes, values)| values.get_index(*codes.get(row)? as usize));
             cell.and_then(|cell| parse_flag(cell)) == Some(false)
         };
-        (0..self.rows.len()).filter(move |&row| !is_closed(row)).map(|row| self.rows.ids(row))
+        (0..self.rows.len())
+            .filter(move |&row| !is_closed(row))
+            .map(|row| self.rows.ids(row))
     }
 }
 
@@ -171,5 +224,10 @@ fn fill<T: Copy + PartialEq>(
 }
 
 fn gather<T: Copy>(cells: &[T], empty: T, rows: &[Option<u32>]) -> Vec<T> {
-    rows.iter().map(|row| row.and_then(|row| cells.get(row as usize).copied()).unwrap_or(empty)).collect()
+    rows.iter()
+        .map(|row| {
+            row.and_then(|row| cells.get(row as usize).copied())
+                .unwrap_or(empty)
+        })
+        .collect()
 }

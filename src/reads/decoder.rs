@@ -27,21 +27,50 @@ pub(crate) struct ReadSource {
 }
 
 impl ReadSource {
-    pub fn open(tariff: &Tariff, paths: &[PathBuf], accounts: Option<&Path>, mapping: &Mapping) -> Result<Self> {
+    pub fn open(
+        tariff: &Tariff,
+        paths: &[PathBuf],
+        accounts: Option<&Path>,
+        mapping: &Mapping,
+    ) -> Result<Self> {
         let files = expand_folders(paths)?;
-        let tables = Table::open_all(&files.tables, &mapping.options, &mapping.expected_headers(tariff))?;
-        Ok(Self { passed_over: files.passed_over, ..Self::of(tariff, tables, accounts, mapping)? })
+        let tables = Table::open_all(
+            &files.tables,
+            &mapping.options,
+            &mapping.expected_headers(tariff),
+        )?;
+        Ok(Self {
+            passed_over: files.passed_over,
+            ..Self::of(tariff, tables, accounts, mapping)?
+        })
     }
 
-    pub fn of(tariff: &Tariff, tables: Vec<Arc<Table>>, accounts: Option<&Path>, mapping: &Mapping) -> Result<Self> {
+    pub fn of(
+        tariff: &Tariff,
+        tables: Vec<Arc<Table>>,
+        accounts: Option<&Path>,
+        mapping: &Mapping,
+    ) -> Result<Self> {
         // Where the reads are in the same workbook, `--sheet` is theirs.
-        let is_shared = accounts.is_some_and(|path| tables.iter().any(|table| Path::new(&table.name) == path));
+        let is_shared =
+            accounts.is_some_and(|path| tables.iter().any(|table| Path::new(&table.name) == path));
         let sheet = mapping.options.sheet.clone().filter(|_| !is_shared);
-        let options = ReadOptions { sheet, is_sheet_optional: true, ..mapping.options.clone() };
-        let accounts = accounts.map(|path| Accounts::read(path, tariff, mapping, &options)).transpose()?.map(Arc::new);
+        let options = ReadOptions {
+            sheet,
+            is_sheet_optional: true,
+            ..mapping.options.clone()
+        };
+        let accounts = accounts
+            .map(|path| Accounts::read(path, tariff, mapping, &options))
+            .transpose()?
+            .map(Arc::new);
         // A ledger's reads are already in our terms, whatever mapping they came in by.
         let is_kept = |table: &Table| table.headers.iter().any(|header| header == "bill_digest");
-        let kept = Mapping { columns: Vec::new(), values: Vec::new(), ..mapping.clone() };
+        let kept = Mapping {
+            columns: Vec::new(),
+            values: Vec::new(),
+            ..mapping.clone()
+        };
         if let Some(first) = tables.iter().find(|table| !is_kept(table)) {
             let headers = tables
                 .iter()
@@ -54,11 +83,18 @@ impl ReadSource {
             Decoder::new(tariff, table, accounts.clone(), mapping)
         };
         let decoders = tables.into_iter().map(decoder);
-        Ok(Self { decoders: decoders.collect::<Result<_>>()?, accounts, passed_over: Vec::new() })
+        Ok(Self {
+            decoders: decoders.collect::<Result<_>>()?,
+            accounts,
+            passed_over: Vec::new(),
+        })
     }
 
     pub fn tables(&self) -> Vec<Arc<Table>> {
-        self.decoders.iter().map(|decoder| Arc::clone(decoder.table())).collect()
+        self.decoders
+            .iter()
+            .map(|decoder| Arc::clone(decoder.table()))
+            .collect()
     }
 }
 
@@ -71,7 +107,12 @@ pub(crate) struct Decoder {
 }
 
 impl Decoder {
-    pub fn new(tariff: &Tariff, table: Arc<Table>, accounts: Option<Arc<Accounts>>, mapping: &Mapping) -> Result<Self> {
+    pub fn new(
+        tariff: &Tariff,
+        table: Arc<Table>,
+        accounts: Option<Arc<Accounts>>,
+        mapping: &Mapping,
+    ) -> Result<Self> {
         let binding = Binding::new(table, tariff, mapping)?;
         let in_accounts = |name: &str| accounts.as_ref().is_some_and(|accounts| accounts.has(name));
         let is_stray = |(name, _): &(&str, &str)| !in_accounts(name);
@@ -87,7 +128,10 @@ impl Decoder {
         let is_dated = !tariff.effective.is_empty();
         let period_forms = binding.forms(&periods::FORMS);
         let (mut wanted, mut candidates) = (Vec::new(), Vec::new());
-        for (name, is_needed) in [("account_id", is_dated), ("schedule", !in_accounts("schedule"))] {
+        for (name, is_needed) in [
+            ("account_id", is_dated),
+            ("schedule", !in_accounts("schedule")),
+        ] {
             if is_needed && !binding.field(name).is_given() {
                 wanted.push(name);
                 candidates.push(name);
@@ -95,14 +139,22 @@ impl Decoder {
         }
         if is_dated && period_forms.is_empty() {
             wanted.push("the period (period_start and period_end, previous_read_date and read_date, or month)");
-            let half_given =
-                periods::FORMS.iter().find(|(_, names)| names.iter().any(|name| binding.field(name).is_given()));
-            candidates.extend(half_given.map_or(&["period_start", "period_end"][..], |(_, names)| names));
+            let half_given = periods::FORMS
+                .iter()
+                .find(|(_, names)| names.iter().any(|name| binding.field(name).is_given()));
+            candidates
+                .extend(half_given.map_or(&["period_start", "period_end"][..], |(_, names)| names));
         }
         if !wanted.is_empty() {
             return Err(binding.missing(&wanted.join(" or "), &candidates));
         }
-        Ok(Self { tariff: tariff.clone(), use_forms: usage::forms(&binding, tariff), binding, accounts, period_forms })
+        Ok(Self {
+            tariff: tariff.clone(),
+            use_forms: usage::forms(&binding, tariff),
+            binding,
+            accounts,
+            period_forms,
+        })
     }
 
     pub fn table(&self) -> &Arc<Table> {
@@ -116,7 +168,9 @@ impl Decoder {
 
     fn no_use_column(&self) -> Option<Error> {
         let what = "the use (usage_ccf, usage_gallons, usage_kgal, usage_cf, or previous_read and current_read)";
-        self.use_forms.is_empty().then(|| self.binding.missing(what, &["usage_gallons", "usage_ccf"]))
+        self.use_forms
+            .is_empty()
+            .then(|| self.binding.missing(what, &["usage_gallons", "usage_ccf"]))
     }
 
     pub fn decode(&self, batch: &Batch) -> Result<Reads> {
@@ -124,8 +178,10 @@ impl Decoder {
         for (row, words) in &batch.overruns {
             faults.add(*row, || Reason::MalformedRow.because(words));
         }
-        let accounts =
-            self.binding.text("account_id", batch)?.inspect(|accounts| check_accounts(accounts, &mut faults));
+        let accounts = self
+            .binding
+            .text("account_id", batch)?
+            .inspect(|accounts| check_accounts(accounts, &mut faults));
         let mut reads = Reads {
             accounts: accounts.unwrap_or_else(|| StringArray::new_null(batch.len())),
             meters: self.binding.text("meter_id", batch)?,
@@ -139,12 +195,25 @@ impl Decoder {
             rejections: Vec::new(),
             no_use_column: self.no_use_column(),
         };
-        let joined = self.accounts.as_deref().map(|accounts| (accounts, accounts.join(&reads)));
-        let cells = Cells { tariff: &self.tariff, binding: &self.binding, batch, joined };
+        let joined = self
+            .accounts
+            .as_deref()
+            .map(|accounts| (accounts, accounts.join(&reads)));
+        let cells = Cells {
+            tariff: &self.tariff,
+            binding: &self.binding,
+            batch,
+            joined,
+        };
         cells.decode_attributes(&mut reads, &mut faults)?;
         reads.periods = periods::decode(&self.binding, &self.period_forms, batch, &mut faults)?;
         if !self.tariff.effective.is_empty() {
-            for (row, _) in reads.periods.iter().enumerate().filter(|(_, period)| **period == Period::UNDATED) {
+            for (row, _) in reads
+                .periods
+                .iter()
+                .enumerate()
+                .filter(|(_, period)| **period == Period::UNDATED)
+            {
                 faults.add(row, || Reason::BadPeriod.because("the period is missing"));
             }
         }
@@ -160,9 +229,19 @@ impl Decoder {
 
     /// Which reads an `estimated` column marks.
     pub fn estimated(&self, batch: &Batch) -> Result<Vec<bool>> {
-        let Some(coded) = self.binding.coded("estimated", batch)? else { return Ok(vec![false; batch.len()]) };
-        let flags: Vec<bool> = coded.values.iter().map(|text| parse_flag(text) == Some(true)).collect();
-        Ok(coded.codes.iter().map(|&code| flags[code as usize]).collect())
+        let Some(coded) = self.binding.coded("estimated", batch)? else {
+            return Ok(vec![false; batch.len()]);
+        };
+        let flags: Vec<bool> = coded
+            .values
+            .iter()
+            .map(|text| parse_flag(text) == Some(true))
+            .collect();
+        Ok(coded
+            .codes
+            .iter()
+            .map(|&code| flags[code as usize])
+            .collect())
     }
 }
 
@@ -170,20 +249,32 @@ fn check_accounts(accounts: &StringArray, faults: &mut Faults) {
     for row in 0..faults.0.len() {
         let account = columns::at(accounts, row);
         // Most ids are all digits, and none of those is at fault.
-        if account.is_empty() || !account.bytes().fold(true, |all, byte| all & byte.is_ascii_digit()) {
-            account_fault(account).into_iter().for_each(|rejection| faults.add(row, || rejection));
+        if account.is_empty()
+            || !account
+                .bytes()
+                .fold(true, |all, byte| all & byte.is_ascii_digit())
+        {
+            account_fault(account)
+                .into_iter()
+                .for_each(|rejection| faults.add(row, || rejection));
         }
     }
 }
 
 fn account_fault(account: &str) -> Option<Rejection> {
-    let is_total =
-        |word: &str| ["total", "totals", "subtotal", "sum"].iter().any(|total| word.eq_ignore_ascii_case(total));
-    let has_exponent = account.contains('.') && account.contains(['E', 'e']) || account.contains("E+");
+    let is_total = |word: &str| {
+        ["total", "totals", "subtotal", "sum"]
+            .iter()
+            .any(|total| word.eq_ignore_ascii_case(total))
+    };
+    let has_exponent =
+        account.contains('.') && account.contains(['E', 'e']) || account.contains("E+");
     if columns::is_absent(account) || account == "NaN" || account.starts_with("#N/A") {
         Some(Reason::BadAccount.because("account_id is missing"))
     } else if account.split([' ', ':', '*', '(']).any(is_total) {
-        Some(Reason::TotalsRow.because(format!("{} is a row of totals, not a read", quote(account))))
+        Some(
+            Reason::TotalsRow.because(format!("{} is a row of totals, not a read", quote(account))),
+        )
     } else if has_exponent && account.parse::<f64>().is_ok() {
         Some(Reason::BadAccount.because(format!(
             "account_id is {}: it has lost digits as a number; export the column as text",

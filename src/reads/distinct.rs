@@ -24,13 +24,29 @@ impl Keys {
     /// `None` if the numbers would not fit, which means that the column varies a great deal.
     fn push(&mut self, cells: impl Iterator<Item = i64> + Clone) -> Option<()> {
         let bounds = |(low, high): (i64, i64), cell: i64| {
-            (low.min(if cell == ABSENT { i64::MAX } else { cell }), high.max(cell))
+            (
+                low.min(if cell == ABSENT { i64::MAX } else { cell }),
+                high.max(cell),
+            )
         };
         let (low, high) = cells.clone().fold((i64::MAX, ABSENT), bounds);
-        let radix = if high == ABSENT { 1 } else { high.abs_diff(low).checked_add(2)? };
+        let radix = if high == ABSENT {
+            1
+        } else {
+            high.abs_diff(low).checked_add(2)?
+        };
         self.range = self.range.checked_mul(radix)?;
-        let digit = |cell: i64| if cell == ABSENT { 0 } else { cell.wrapping_sub(low).cast_unsigned() + 1 };
-        self.keys.iter_mut().zip(cells).for_each(|(key, cell)| *key = *key * radix + digit(cell));
+        let digit = |cell: i64| {
+            if cell == ABSENT {
+                0
+            } else {
+                cell.wrapping_sub(low).cast_unsigned() + 1
+            }
+        };
+        self.keys
+            .iter_mut()
+            .zip(cells)
+            .for_each(|(key, cell)| *key = *key * radix + digit(cell));
         Some(())
     }
 }
@@ -43,10 +59,16 @@ impl Reads {
                 | (self.periods[row].form as u64) << 1
                 | u64::from(self.rejections[row].is_some())
         };
-        let mut keys =
-            Keys { keys: (0..self.len()).map(first_digit).collect(), range: (self.profiles.len() as u64) << 3 };
-        for cells in
-            self.measures.iter().filter(|cells| !cells.is_empty()).chain([&self.usage]).chain(&self.converted_ccf)
+        let mut keys = Keys {
+            keys: (0..self.len()).map(first_digit).collect(),
+            range: (self.profiles.len() as u64) << 3,
+        };
+        for cells in self
+            .measures
+            .iter()
+            .filter(|cells| !cells.is_empty())
+            .chain([&self.usage])
+            .chain(&self.converted_ccf)
         {
             keys.push(cells.iter().copied())?;
         }
@@ -55,7 +77,8 @@ impl Reads {
 
         let most = self.len() / 2;
         let mut seen = HashMap::with_capacity_and_hasher(most / 4, Default::default());
-        let (mut firsts, mut counts, mut index) = (Vec::new(), Vec::new(), Vec::with_capacity(self.len()));
+        let (mut firsts, mut counts, mut index) =
+            (Vec::new(), Vec::new(), Vec::with_capacity(self.len()));
         for (row, key) in keys.keys.into_iter().enumerate() {
             let number = *seen.entry(key).or_insert(firsts.len() as u32);
             if number as usize == firsts.len() {
@@ -68,6 +91,10 @@ impl Reads {
             counts[number as usize] += 1;
             index.push(number);
         }
-        Some(Distinct { reads: self.only(&firsts), index, counts })
+        Some(Distinct {
+            reads: self.only(&firsts),
+            index,
+            counts,
+        })
     }
 }

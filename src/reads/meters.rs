@@ -30,10 +30,17 @@ impl Meters {
 
     #[inline]
     fn is(&self, number: usize, (account, meter): Ids) -> bool {
-        let rest = self.keys.get(number).and_then(|key| key.strip_prefix(account));
-        rest.is_some_and(
-            |rest| if meter.is_empty() { rest.is_empty() } else { rest.strip_prefix(SEPARATOR) == Some(meter) },
-        )
+        let rest = self
+            .keys
+            .get(number)
+            .and_then(|key| key.strip_prefix(account));
+        rest.is_some_and(|rest| {
+            if meter.is_empty() {
+                rest.is_empty()
+            } else {
+                rest.strip_prefix(SEPARATOR) == Some(meter)
+            }
+        })
     }
 
     #[inline]
@@ -44,8 +51,12 @@ impl Meters {
     /// The numbers of the keys with this hash.
     #[inline]
     fn candidates(&self, hash: u32) -> impl Iterator<Item = usize> {
-        let slots = (hash as usize..).map_while(|at| self.slots.get(at & self.slots.len().wrapping_sub(1)));
-        slots.take_while(|slot| slot.1 != 0).filter(move |slot| slot.0 == hash).map(|slot| slot.1 as usize - 1)
+        let slots =
+            (hash as usize..).map_while(|at| self.slots.get(at & self.slots.len().wrapping_sub(1)));
+        slots
+            .take_while(|slot| slot.1 != 0)
+            .filter(move |slot| slot.0 == hash)
+            .map(|slot| slot.1 as usize - 1)
     }
 
     /// The meter's number, if it has one. Files tend to list meters in one order, so `likely` is tried first.
@@ -55,13 +66,17 @@ impl Meters {
         if self.is(likely, ids) {
             Some(likely)
         } else {
-            self.candidates(self.hash(ids)).find(|&number| self.is(number, ids))
+            self.candidates(self.hash(ids))
+                .find(|&number| self.is(number, ids))
         }
     }
 
     /// [`Self::find`] for each of `rows`, several times faster where they are in no order.
     pub fn find_each<'a>(&self, rows: usize, ids: impl Fn(usize) -> Ids<'a>) -> Vec<Option<u32>> {
-        let (mut found, mut hashes) = (Vec::<Option<u32>>::with_capacity(rows), Vec::with_capacity(GROUP));
+        let (mut found, mut hashes) = (
+            Vec::<Option<u32>>::with_capacity(rows),
+            Vec::with_capacity(GROUP),
+        );
         while found.len() < rows {
             let next = found.last().copied().flatten().map_or(0, |last| last + 1);
             if self.is(next as usize, ids(found.len())) {
@@ -72,8 +87,16 @@ impl Meters {
             hashes.clear();
             hashes.extend(group.clone().map(|row| self.hash(ids(row))));
             // These two loops only fetch the slots and then the keys. Their reads do not depend on one another.
-            let slot = |hash: &u32| self.slots.get(*hash as usize & self.slots.len().wrapping_sub(1));
-            black_box(hashes.iter().filter_map(slot).fold(0, |all, slot| all ^ slot.0));
+            let slot = |hash: &u32| {
+                self.slots
+                    .get(*hash as usize & self.slots.len().wrapping_sub(1))
+            };
+            black_box(
+                hashes
+                    .iter()
+                    .filter_map(slot)
+                    .fold(0, |all, slot| all ^ slot.0),
+            );
             black_box(
                 hashes
                     .iter()
@@ -81,7 +104,9 @@ impl Meters {
                     .fold(0, |all, number| all ^ self.keys[number].len()),
             );
             let find = |(row, &hash)| {
-                self.candidates(hash).find(|&number| self.is(number, ids(row))).map(|number| number as u32)
+                self.candidates(hash)
+                    .find(|&number| self.is(number, ids(row)))
+                    .map(|number| number as u32)
             };
             found.extend(group.zip(&hashes).map(find));
         }
@@ -114,12 +139,16 @@ impl Meters {
 
     fn place(&mut self, slot: (u32, u32)) {
         let mask = self.slots.len() - 1;
-        let free = (slot.0 as usize..).map(|at| at & mask).find(|&at| self.slots[at].1 == 0);
+        let free = (slot.0 as usize..)
+            .map(|at| at & mask)
+            .find(|&at| self.slots[at].1 == 0);
         self.slots[free.expect("the table is never full")] = slot;
     }
 
     pub fn ids(&self, number: usize) -> Ids<'_> {
-        self.keys[number].split_once(SEPARATOR).unwrap_or((&self.keys[number], ""))
+        self.keys[number]
+            .split_once(SEPARATOR)
+            .unwrap_or((&self.keys[number], ""))
     }
 }
 

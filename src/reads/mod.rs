@@ -75,7 +75,9 @@ impl Reads {
     }
 
     pub fn meter(&self, row: usize) -> &str {
-        self.meters.as_ref().map_or("", |meters| columns::at(meters, row))
+        self.meters
+            .as_ref()
+            .map_or("", |meters| columns::at(meters, row))
     }
 
     pub fn profile(&self, row: usize) -> &Profile {
@@ -89,20 +91,31 @@ impl Reads {
     /// The digits of a measured attribute.
     #[inline]
     pub fn measure(&self, attribute: usize, row: usize) -> Option<i64> {
-        self.measures[attribute].get(row).copied().filter(|&digits| digits != ABSENT)
+        self.measures[attribute]
+            .get(row)
+            .copied()
+            .filter(|&digits| digits != ABSENT)
     }
 
     /// Only these rows, for pricing: without their ids.
     pub fn only(&self, rows: &[usize]) -> Self {
         fn take<T: Clone>(cells: &[T], rows: &[usize]) -> Vec<T> {
-            if cells.is_empty() { Vec::new() } else { rows.iter().map(|&row| cells[row].clone()).collect() }
+            if cells.is_empty() {
+                Vec::new()
+            } else {
+                rows.iter().map(|&row| cells[row].clone()).collect()
+            }
         }
         Self {
             accounts: StringArray::new_null(rows.len()),
             meters: None,
             kinds: take(&self.kinds, rows),
             profiles: self.profiles.clone(),
-            measures: self.measures.iter().map(|cells| take(cells, rows)).collect(),
+            measures: self
+                .measures
+                .iter()
+                .map(|cells| take(cells, rows))
+                .collect(),
             periods: take(&self.periods, rows),
             usage: take(&self.usage, rows),
             converted_ccf: self.converted_ccf.as_ref().map(|cells| take(cells, rows)),
@@ -116,12 +129,18 @@ impl Reads {
         let mut profile = self.profile(row).clone();
         for &index in &tariff.schedules[profile.schedule].attributes {
             if let Some(digits) = self.measure(index, row) {
-                profile.attributes[index] =
-                    Some(Value::Number(Ratio::scaled(digits, tariff.attributes[index].places())));
+                profile.attributes[index] = Some(Value::Number(Ratio::scaled(
+                    digits,
+                    tariff.attributes[index].places(),
+                )));
             }
         }
         let usage = (self.usage[row] != ABSENT).then(|| (self.usage[row], self.usage_ccf()[row]));
-        TypedRead { profile, period: self.periods[row], usage }
+        TypedRead {
+            profile,
+            period: self.periods[row],
+            usage,
+        }
     }
 }
 

@@ -36,16 +36,32 @@ pub(super) fn decode(
         let names = FORMS[form as usize].1;
         let (first_name, last_name) = (names[0], names[names.len() - 1]);
         let firsts = binding.days(first_name, batch)?;
-        let lasts = if form == PeriodForm::Month { firsts.clone() } else { binding.days(last_name, batch)? };
+        let lasts = if form == PeriodForm::Month {
+            firsts.clone()
+        } else {
+            binding.days(last_name, batch)?
+        };
         let mut last_month = (Day::LAST + 1, Period::UNDATED);
-        for (row, (period, (&first, &last))) in periods.iter_mut().zip(firsts.iter().zip(&lasts)).enumerate() {
+        for (row, (period, (&first, &last))) in periods
+            .iter_mut()
+            .zip(firsts.iter().zip(&lasts))
+            .enumerate()
+        {
             if period.dated().is_some() || (first, last) == (ABSENT, ABSENT) {
                 continue;
             }
             if first.min(last) <= UNREADABLE {
-                let name = if first <= UNREADABLE { first_name } else { last_name };
-                let words =
-                    || format!("{name} is {}; write a date such as 2025-07-31", quote(&binding.cell(name, batch, row)));
+                let name = if first <= UNREADABLE {
+                    first_name
+                } else {
+                    last_name
+                };
+                let words = || {
+                    format!(
+                        "{name} is {}; write a date such as 2025-07-31",
+                        quote(&binding.cell(name, batch, row))
+                    )
+                };
                 faults.add(row, || Reason::BadPeriod.because(words()));
                 continue;
             }

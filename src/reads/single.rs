@@ -33,12 +33,17 @@ pub struct Read {
 impl Read {
     /// A read on a rate schedule.
     pub fn new(schedule: &str) -> Self {
-        Self { cells: IndexMap::new() }.with("account_id", "-").with("schedule", schedule)
+        Self {
+            cells: IndexMap::new(),
+        }
+        .with("account_id", "-")
+        .with("schedule", schedule)
     }
 
     /// The first and last day of service, both included.
     pub fn period(self, first_day: NaiveDate, last_day: NaiveDate) -> Self {
-        self.with("period_start", first_day).with("period_end", last_day)
+        self.with("period_start", first_day)
+            .with("period_end", last_day)
     }
 
     /// One regular period, priced as on the first of a month.
@@ -60,19 +65,30 @@ impl Read {
     pub(crate) fn typed(&self, tariff: &Tariff, mapping: &Mapping) -> Result<TypedRead, Rejection> {
         let decode = || -> Result<_> {
             let column = |(name, value): (&String, &String)| {
-                (name.clone(), Arc::new(StringArray::from(vec![value.as_str()])) as ArrayRef)
+                (
+                    name.clone(),
+                    Arc::new(StringArray::from(vec![value.as_str()])) as ArrayRef,
+                )
             };
             // With this column there, a read that has no period is rejected as such.
-            let cells = self
-                .cells
-                .iter()
-                .map(column)
-                .chain((!self.cells.contains_key("month")).then(|| column((&"month".into(), &String::new()))));
-            let table = Table::in_memory("the read", &RecordBatch::try_from_iter(cells).context("the read")?);
-            let batch = table.batches().next().expect("a table in memory is one batch")?;
+            let cells = self.cells.iter().map(column).chain(
+                (!self.cells.contains_key("month"))
+                    .then(|| column((&"month".into(), &String::new()))),
+            );
+            let table = Table::in_memory(
+                "the read",
+                &RecordBatch::try_from_iter(cells).context("the read")?,
+            );
+            let batch = table
+                .batches()
+                .next()
+                .expect("a table in memory is one batch")?;
             Decoder::new(tariff, table, None, mapping)?.decode(&batch)
         };
-        let mut reads = decode().map_err(|error| Reason::MalformedRow.because(error.to_string()))?;
-        reads.rejections[0].take().map_or_else(|| Ok(reads.typed(tariff, 0)), Err)
+        let mut reads =
+            decode().map_err(|error| Reason::MalformedRow.because(error.to_string()))?;
+        reads.rejections[0]
+            .take()
+            .map_or_else(|| Ok(reads.typed(tariff, 0)), Err)
     }
 }

@@ -33,7 +33,11 @@ impl Weighted {
             left -= weight;
             left < 0.0
         };
-        self.0.iter().find(passes).or(self.0.last()).map(|(code, _)| *code)
+        self.0
+            .iter()
+            .find(passes)
+            .or(self.0.last())
+            .map(|(code, _)| *code)
     }
 }
 
@@ -68,13 +72,24 @@ impl Synthesizer {
     }
 
     fn add_class(&mut self, tariff: &Tariff, node: Node) -> Result<()> {
-        node.only(&[&["schedule", "source", "note", "accounts", "mean_ccf", "spread", "months", "attributes"]])?;
+        node.only(&[&[
+            "schedule",
+            "source",
+            "note",
+            "accounts",
+            "mean_ccf",
+            "spread",
+            "months",
+            "attributes",
+        ]])?;
         let float = |node: Node| Ok(node.number()?.to_f64());
         let schedule = node.need("schedule")?.text()?;
-        tariff.find_schedule(&schedule).context(node.place())?;
+        tariff.find_schedule(&schedule).at(&node.place())?;
         let usage = node.maybe("mean_ccf", |mean| {
-            let months: [f64; 12] =
-                node.each("months", float)?.try_into().map_err(|_| node.fault("months needs 12 weights"))?;
+            let months: [f64; 12] = node
+                .each("months", float)?
+                .try_into()
+                .map_err(|_| node.fault("months needs 12 weights"))?;
             Ok((
                 float(mean)?,
                 float(node.need("spread")?)?,
@@ -83,22 +98,35 @@ impl Synthesizer {
         })?;
         let mut attributes = Vec::new();
         for (name, weights) in node.section("attributes")? {
-            let index = self.attributes.iter().position(|(known, _)| known == name).unwrap_or_else(|| {
-                self.attributes.push((name.to_owned(), vec![String::new()]));
-                self.attributes.len() - 1
-            });
+            let index = self
+                .attributes
+                .iter()
+                .position(|(known, _)| known == name)
+                .unwrap_or_else(|| {
+                    self.attributes.push((name.to_owned(), vec![String::new()]));
+                    self.attributes.len() - 1
+                });
             attributes.resize(attributes.len().max(index + 1), Weighted::default());
             for (value, weight) in weights.entries()? {
                 let values = &mut self.attributes[index].1;
-                let code = values.iter().position(|known| known == value).unwrap_or_else(|| {
-                    values.push(value.to_owned());
-                    values.len() - 1
-                });
+                let code = values
+                    .iter()
+                    .position(|known| known == value)
+                    .unwrap_or_else(|| {
+                        values.push(value.to_owned());
+                        values.len() - 1
+                    });
                 attributes[index].0.push((code as u32, float(weight)?));
             }
         }
-        self.class_weights.0.push((self.classes.len() as u32, float(node.need("accounts")?)?));
-        self.classes.push(Class { schedule, usage, attributes });
+        self.class_weights
+            .0
+            .push((self.classes.len() as u32, float(node.need("accounts")?)?));
+        self.classes.push(Class {
+            schedule,
+            usage,
+            attributes,
+        });
         Ok(())
     }
 
@@ -109,7 +137,10 @@ impl Synthesizer {
     pub fn check_span(&self, reads: u64) -> Result<()> {
         let days = (reads.div_ceil(self.accounts) + 2) as f64 * self.months_in_period * 31.0;
         if f64::from(self.first_day.0) + days > f64::from(Day::LAST.0) {
-            bail!("so many periods would run past {}; give more --accounts", Day::LAST);
+            bail!(
+                "so many periods would run past {}; give more --accounts",
+                Day::LAST
+            );
         }
         Ok(())
     }
@@ -122,13 +153,25 @@ impl Synthesizer {
             ("period_end", ColumnType::Date),
             ("usage_ccf", ColumnType::Integer),
         ];
-        let attributes = self.attributes.iter().map(|(name, _)| (name.as_str(), ColumnType::Text));
-        Layout::new(columns.into_iter().chain(attributes).map(|(name, kind)| (name.to_owned(), kind)).collect())
+        let attributes = self
+            .attributes
+            .iter()
+            .map(|(name, _)| (name.as_str(), ColumnType::Text));
+        Layout::new(
+            columns
+                .into_iter()
+                .chain(attributes)
+                .map(|(name, kind)| (name.to_owned(), kind))
+                .collect(),
+        )
     }
 
     fn stream(&self, purpose: u64, first: u64, second: u64) -> Rng {
         let key = [purpose, first, second].map(u64::to_le_bytes);
-        Rng::with_seed(xxhash_rust::xxh3::xxh3_64_with_seed(key.as_flattened(), self.seed))
+        Rng::with_seed(xxhash_rust::xxh3::xxh3_64_with_seed(
+            key.as_flattened(),
+            self.seed,
+        ))
     }
 
     /// The day on which a route's meters are read to begin a period: on its cycle, give or take a weekend.
@@ -149,13 +192,22 @@ impl Synthesizer {
             let mut random = self.stream(1, account, 0);
             let code = self.class_weights.draw(&mut random).unwrap_or(0);
             let (class, route) = (&self.classes[code as usize], random.u64(..self.routes));
-            let (start, next) = (self.read_day(route, period), self.read_day(route, period + 1));
+            let (start, next) = (
+                self.read_day(route, period),
+                self.read_day(route, period + 1),
+            );
             ids.append_value(format!("{:09}", account + 1));
             schedules.push(code);
             starts.push(start.0.into());
             ends.push((next - 1).0.into());
             for (index, codes) in attributes.iter_mut().enumerate() {
-                codes.push(class.attributes.get(index).and_then(|weights| weights.draw(&mut random)).unwrap_or(0));
+                codes.push(
+                    class
+                        .attributes
+                        .get(index)
+                        .and_then(|weights| weights.draw(&mut random))
+                        .unwrap_or(0),
+                );
             }
             usage.push(class.usage.map_or(ABSENT, |(mean, spread, months)| {
                 let season = months[Day((start.0 + next.0) / 2).month().number() as usize - 1];
@@ -163,12 +215,24 @@ impl Synthesizer {
                 (mean * log_normal(&mut random, spread) * season * noise).round() as i64
             }));
         }
-        let schedules =
-            Coded { codes: schedules, values: self.classes.iter().map(|class| class.schedule.clone()).collect() };
-        let attributes = attributes
-            .into_iter()
-            .zip(&self.attributes)
-            .map(|(codes, (_, values))| Column::Coded(Coded { codes, values: values.clone() }));
+        let schedules = Coded {
+            codes: schedules,
+            values: self
+                .classes
+                .iter()
+                .map(|class| class.schedule.clone())
+                .collect(),
+        };
+        let attributes =
+            attributes
+                .into_iter()
+                .zip(&self.attributes)
+                .map(|(codes, (_, values))| {
+                    Column::Coded(Coded {
+                        codes,
+                        values: values.clone(),
+                    })
+                });
         [Column::Text(ids.finish()), Column::Coded(schedules)]
             .into_iter()
             .chain([starts, ends, usage].map(Column::Integers))

@@ -36,7 +36,10 @@ pub(super) fn forms(binding: &Binding, tariff: &Tariff) -> Vec<UseForm> {
     let mut all: Vec<(UseForm, &[&str])> = vec![
         (UseForm::Column("usage_ccf", Unit::Ccf), &["usage_ccf"]),
         (UseForm::Column("usage_hcf", Unit::Ccf), &["usage_hcf"]),
-        (UseForm::Column("usage_gallons", Unit::Gallons), &["usage_gallons"]),
+        (
+            UseForm::Column("usage_gallons", Unit::Gallons),
+            &["usage_gallons"],
+        ),
         (UseForm::Column("usage_kgal", Unit::Kgal), &["usage_kgal"]),
         (UseForm::Column("usage_cf", Unit::CubicFeet), &["usage_cf"]),
         (UseForm::Column("usage_kl", Unit::Kilolitres), &["usage_kl"]),
@@ -44,8 +47,15 @@ pub(super) fn forms(binding: &Binding, tariff: &Tariff) -> Vec<UseForm> {
     ];
     all.sort_by_key(|(form, _)| !matches!(form, UseForm::Column(_, unit) if *unit == tariff.unit));
     if tariff.states_unit || binding.field("usage").mapped_header.is_some() {
-        let position = if tariff.unit == Unit::Ccf { all.len() } else { 0 };
-        all.insert(position, (UseForm::Column("usage", tariff.unit), &["usage"]));
+        let position = if tariff.unit == Unit::Ccf {
+            all.len()
+        } else {
+            0
+        };
+        all.insert(
+            position,
+            (UseForm::Column("usage", tariff.unit), &["usage"]),
+        );
     }
     binding.forms(&all)
 }
@@ -59,26 +69,50 @@ pub(super) struct Usage {
 pub(super) fn decode(source: &Cells, forms: &[UseForm], faults: &mut Faults) -> Result<Usage> {
     let (binding, batch, unit) = (source.binding, source.batch, source.tariff.unit);
     let absent = || vec![ABSENT; batch.len()];
-    let mut usage =
-        Usage { in_tariff_unit: absent(), converted_ccf: (unit != Unit::Ccf).then(absent), rollovers: Vec::new() };
+    let mut usage = Usage {
+        in_tariff_unit: absent(),
+        converted_ccf: (unit != Unit::Ccf).then(absent),
+        rollovers: Vec::new(),
+    };
     for &form in forms {
         if !usage.in_tariff_unit.contains(&ABSENT) {
             break;
         }
         let (name, given_unit, cells) = match form {
-            UseForm::Column(name, unit) => (name, unit, binding.numbers(name, Volume::PLACES, batch)?),
-            UseForm::Register => ("current_read", Unit::Ccf, register(source, &mut usage, faults)?),
+            UseForm::Column(name, unit) => {
+                (name, unit, binding.numbers(name, Volume::PLACES, batch)?)
+            }
+            UseForm::Register => (
+                "current_read",
+                Unit::Ccf,
+                register(source, &mut usage, faults)?,
+            ),
         };
-        let (to_tariff_unit, to_ccf) = (converter(given_unit, unit), converter(given_unit, Unit::Ccf));
+        let (to_tariff_unit, to_ccf) = (
+            converter(given_unit, unit),
+            converter(given_unit, Unit::Ccf),
+        );
         for (row, (held, &cell)) in usage.in_tariff_unit.iter_mut().zip(&cells).enumerate() {
             if *held != ABSENT || cell == ABSENT {
                 continue;
             }
             if !(0..=MAX_USAGE).contains(&cell) || to_tariff_unit(cell) > MAX_USAGE {
-                let (found, most) = (|| quote(&binding.cell(name, batch, row)), MAX_USAGE / Volume::SCALE);
-                let kind = if cell < 0 && cell != UNREADABLE { "negative" } else { "not a use that can be read" };
-                let words =
-                    || format!("{name} is {}, which is {kind}; write a number from 0 to {}", found(), grouped(most));
+                let (found, most) = (
+                    || quote(&binding.cell(name, batch, row)),
+                    MAX_USAGE / Volume::SCALE,
+                );
+                let kind = if cell < 0 && cell != UNREADABLE {
+                    "negative"
+                } else {
+                    "not a use that can be read"
+                };
+                let words = || {
+                    format!(
+                        "{name} is {}, which is {kind}; write a number from 0 to {}",
+                        found(),
+                        grouped(most)
+                    )
+                };
                 faults.add(row, || Reason::BadUse.because(words()));
                 continue;
             }
@@ -93,25 +127,37 @@ pub(super) fn decode(source: &Cells, forms: &[UseForm], faults: &mut Faults) -> 
 
 fn converter(from: Unit, to: Unit) -> impl Fn(i64) -> i64 {
     let (numerator, denominator) = from.to(to).parts().expect("units differ by small factors");
-    move |digits| if from == to { digits } else { divide_rounding(i128::from(digits) * numerator, denominator) as i64 }
+    move |digits| {
+        if from == to {
+            digits
+        } else {
+            divide_rounding(i128::from(digits) * numerator, denominator) as i64
+        }
+    }
 }
 
 /// The use between two readings of the register, for the rows that have none yet.
 fn register(source: &Cells, usage: &mut Usage, faults: &mut Faults) -> Result<Vec<i64>> {
     let (binding, batch) = (source.binding, source.batch);
     const NAMES: [&str; 4] = ["previous_read", "current_read", "multiplier", "dials"];
-    let columns = NAMES.iter().map(|name| source.numbers(name, REGISTER_PLACES)).collect::<Result<Vec<_>>>()?;
+    let columns = NAMES
+        .iter()
+        .map(|name| source.numbers(name, REGISTER_PLACES))
+        .collect::<Result<Vec<_>>>()?;
     let mut cells = vec![ABSENT; batch.len()];
     for row in (0..batch.len()).filter(|&row| usage.in_tariff_unit[row] == ABSENT) {
-        let readings: [i64; 4] =
-            std::array::from_fn(|column| columns[column].as_ref().map_or(ABSENT, |cells| cells[row]));
+        let readings: [i64; 4] = std::array::from_fn(|column| {
+            columns[column].as_ref().map_or(ABSENT, |cells| cells[row])
+        });
         if readings[..2] == [ABSENT; 2] {
             continue;
         }
         match register_use(readings) {
             Ok(digits) => {
                 cells[row] = i64::try_from(digits).unwrap_or(UNREADABLE);
-                usage.rollovers.extend((readings[1] < readings[0]).then_some(row));
+                usage
+                    .rollovers
+                    .extend((readings[1] < readings[0]).then_some(row));
             }
             Err((column, fault)) => faults.add(row, || {
                 Reason::BadUse.because(format!(
@@ -126,8 +172,14 @@ fn register(source: &Cells, usage: &mut Usage, faults: &mut Faults) -> Result<Ve
 }
 
 /// On a fault, which of the four cells is at fault and how.
-fn register_use([previous, current, multiplier, dials]: [i64; 4]) -> Result<i128, (usize, &'static str)> {
-    let multiplier = if multiplier == ABSENT { REGISTER_SCALE } else { multiplier };
+fn register_use(
+    [previous, current, multiplier, dials]: [i64; 4],
+) -> Result<i128, (usize, &'static str)> {
+    let multiplier = if multiplier == ABSENT {
+        REGISTER_SCALE
+    } else {
+        multiplier
+    };
     let full_turn = match (dials / REGISTER_SCALE, dials % REGISTER_SCALE) {
         _ if dials == ABSENT => None,
         (dials @ 1..=12, 0) => Some(10_i64.pow(dials as u32) * REGISTER_SCALE),
@@ -151,5 +203,8 @@ fn register_use([previous, current, multiplier, dials]: [i64; 4]) -> Result<i128
             ));
         }
     };
-    Ok(divide_rounding(i128::from(advance) * i128::from(multiplier), 10_i128.pow(2 * REGISTER_PLACES - Volume::PLACES)))
+    Ok(divide_rounding(
+        i128::from(advance) * i128::from(multiplier),
+        10_i128.pow(2 * REGISTER_PLACES - Volume::PLACES),
+    ))
 }

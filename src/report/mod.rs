@@ -40,12 +40,22 @@ struct Section {
 }
 
 fn dollars(amount: &Ratio) -> String {
-    format!("{}${}", if amount.is_negative() { "-" } else { "" }, grouped(amount.abs().fixed(2)))
+    format!(
+        "{}${}",
+        if amount.is_negative() { "-" } else { "" },
+        grouped(amount.abs().fixed(2))
+    )
 }
 
 impl Report {
     fn new(title: &str, subtitle: String) -> Self {
-        Self { title: title.to_owned(), subtitle, figures: Vec::new(), warnings: Vec::new(), sections: Vec::new() }
+        Self {
+            title: title.to_owned(),
+            subtitle,
+            figures: Vec::new(),
+            warnings: Vec::new(),
+            sections: Vec::new(),
+        }
     }
 
     fn figure(&mut self, label: impl Into<String>, value: String) {
@@ -55,20 +65,32 @@ impl Report {
     /// A table with no rows is left out.
     fn section(&mut self, heading: &str, words: &str, chart: Option<Chart>, sheet: Sheet) {
         if !sheet.rows.is_empty() {
-            self.sections.push(Section { heading: heading.to_owned(), words: words.to_owned(), chart, sheet });
+            self.sections.push(Section {
+                heading: heading.to_owned(),
+                words: words.to_owned(),
+                chart,
+                sheet,
+            });
         }
     }
 
     /// Writes `report.html` and, if asked, `report.xlsx` with `tables` and then the page's own.
     pub fn write(&self, folder: &Path, tables: &[&Sheet], with_workbook: bool) -> Result<()> {
         write_file(&folder.join("report.html"), self.page().into_string())?;
-        if with_workbook { write_workbook(&folder.join("report.xlsx"), self.sheets(tables)) } else { Ok(()) }
+        if with_workbook {
+            write_workbook(&folder.join("report.xlsx"), self.sheets(tables))
+        } else {
+            Ok(())
+        }
     }
 
     /// `tables`, and then those of the page that are not among them.
     pub fn sheets<'a>(&'a self, tables: &'a [&Sheet]) -> impl Iterator<Item = &'a Sheet> {
         let own = self.sections.iter().map(|section| &section.sheet);
-        tables.iter().copied().chain(own.filter(|sheet| tables.iter().all(|table| table.name != sheet.name)))
+        tables
+            .iter()
+            .copied()
+            .chain(own.filter(|sheet| tables.iter().all(|table| table.name != sheet.name)))
     }
 
     fn page(&self) -> Markup {
@@ -102,7 +124,9 @@ impl Report {
 }
 
 fn table(sheet: &Sheet) -> Markup {
-    let numeric: Vec<bool> = (0..sheet.columns.len()).map(|column| sheet.is_numeric(column)).collect();
+    let numeric: Vec<bool> = (0..sheet.columns.len())
+        .map(|column| sheet.is_numeric(column))
+        .collect();
     let is_total = |row: &[Cell]| row.first() == Some(&"Total".into());
     html! {
         div.scroll {

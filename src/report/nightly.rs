@@ -30,19 +30,30 @@ pub(crate) fn ledger_run(number: u32, rates: &Rates, posted: &Posted) -> Report 
     ] {
         report.figure(label, grouped(count));
     }
-    report.warnings.extend(
-        (posted.reversed > 0)
-            .then(|| "Revenue, use and the tables' counts of bills are net of the reversals.".to_owned()),
-    );
+    report.warnings.extend((posted.reversed > 0).then(|| {
+        "Revenue, use and the tables' counts of bills are net of the reversals.".to_owned()
+    }));
     let billing_sections = std::mem::take(&mut report.sections);
     add_findings(&mut report, &posted.findings);
     report.sections.extend(billing_sections);
     report
 }
 
-pub(crate) fn check(rates: &Rates, reads: u64, findings: &Findings, rejects: &RejectTally) -> Report {
-    let mut report = Report::new("Check of reads", format!("{}. Nothing was billed.", rates_in_words(rates)));
-    for (label, count) in [("Reads", reads), ("Exceptions", findings.count()), ("Cannot be priced", rejects.count())] {
+pub(crate) fn check(
+    rates: &Rates,
+    reads: u64,
+    findings: &Findings,
+    rejects: &RejectTally,
+) -> Report {
+    let mut report = Report::new(
+        "Check of reads",
+        format!("{}. Nothing was billed.", rates_in_words(rates)),
+    );
+    for (label, count) in [
+        ("Reads", reads),
+        ("Exceptions", findings.count()),
+        ("Cannot be priced", rejects.count()),
+    ] {
         report.figure(label, grouped(count));
     }
     add_findings(&mut report, findings);

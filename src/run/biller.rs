@@ -54,46 +54,67 @@ pub struct BilledBatch {
 }
 
 fn day(date: NaiveDate) -> Result<Day> {
-    Day::from_date(date).ok_or_else(|| error!("{date} is not between {} and {}", Day::FIRST, Day::LAST))
+    Day::from_date(date)
+        .ok_or_else(|| error!("{date} is not between {} and {}", Day::FIRST, Day::LAST))
 }
 
 impl Biller {
     /// With nothing posted, and each read priced at the rates of its own dates.
     pub fn new(tariff: Tariff) -> Self {
-        Self { rates: Rates::new(tariff.clone(), Postings::none(&tariff), None) }
+        Self {
+            rates: Rates::new(tariff.clone(), Postings::none(&tariff), None),
+        }
     }
 
-    fn with_postings(self, change: impl FnOnce(&mut Postings, &Tariff) -> Result<()>) -> Result<Self> {
-        let Rates { tariff, mut postings, rates_on, .. } = self.rates;
+    fn with_postings(
+        self,
+        change: impl FnOnce(&mut Postings, &Tariff) -> Result<()>,
+    ) -> Result<Self> {
+        let Rates {
+            tariff,
+            mut postings,
+            rates_on,
+            ..
+        } = self.rates;
         change(&mut postings, &tariff)?;
-        Ok(Self { rates: Rates::new(tariff, postings, rates_on) })
+        Ok(Self {
+            rates: Rates::new(tariff, postings, rates_on),
+        })
     }
 
     /// Takes the postings of a `from,name,value` file, in place of any so far.
     pub fn postings_from(self, path: impl AsRef<Path>) -> Result<Self> {
         self.with_postings(|postings, tariff| {
-            Postings::read(tariff, path.as_ref(), &ReadOptions::default()).map(|read| *postings = read)
+            Postings::read(tariff, path.as_ref(), &ReadOptions::default())
+                .map(|read| *postings = read)
         })
     }
 
     /// Posts a value that holds from a date until the next one of that name.
     pub fn post(self, name: &str, from: NaiveDate, value: impl Into<Decimal>) -> Result<Self> {
-        self.with_postings(|postings, tariff| postings.post(tariff, name, day(from)?, value.into().into()))
+        self.with_postings(|postings, tariff| {
+            postings.post(tariff, name, day(from)?, value.into().into())
+        })
     }
 
     /// Fixes a posting for all dates.
     pub fn set(self, name: &str, value: impl Into<Decimal>) -> Result<Self> {
-        self.with_postings(|postings, tariff| postings.replace_from(tariff, name, Day::FIRST, value.into().into()))
+        self.with_postings(|postings, tariff| {
+            postings.replace_from(tariff, name, Day::FIRST, value.into().into())
+        })
     }
 
     /// Prices every read at the rates and postings of one date. Seasons and weather still follow the read.
     pub fn rates_on(self, date: NaiveDate) -> Result<Self> {
-        Ok(Self { rates: Rates::new(self.rates.tariff, self.rates.postings, Some(day(date)?)) })
+        Ok(Self {
+            rates: Rates::new(self.rates.tariff, self.rates.postings, Some(day(date)?)),
+        })
     }
 
     /// Prices one read, keeping the working.
     pub fn price(&self, read: &Read) -> Result<Bill, Rejection> {
-        self.rates.price(&read.typed(&self.rates.tariff, &Mapping::default())?)
+        self.rates
+            .price(&read.typed(&self.rates.tariff, &Mapping::default())?)
     }
 
     /// Bills a batch that has the columns of a file of reads, in any of their usual types.
@@ -102,11 +123,25 @@ impl Biller {
     /// price plans, so batches of 100,000 reads or more are the quickest.
     pub fn bill(&self, reads: &RecordBatch) -> Result<BilledBatch> {
         let tariff = &self.rates.tariff;
-        let decoder = Decoder::new(tariff, Table::in_memory("the batch", reads), None, &Mapping::default())?;
-        let reads = decoder.decode(&decoder.table().batches().next().expect("a table in memory is one batch")?)?;
+        let decoder = Decoder::new(
+            tariff,
+            Table::in_memory("the batch", reads),
+            None,
+            &Mapping::default(),
+        )?;
+        let reads = decoder.decode(
+            &decoder
+                .table()
+                .batches()
+                .next()
+                .expect("a table in memory is one batch")?,
+        )?;
         let layout = Layout::new(bill_layout(tariff));
         let billed = Billed::of(&mut Pricer::new(&self.rates), tariff, &layout, &reads)?;
-        Ok(BilledBatch { bills: layout.to_arrow(&billed.columns, billed.rows)?, rejects: billed.rejected })
+        Ok(BilledBatch {
+            bills: layout.to_arrow(&billed.columns, billed.rows)?,
+            rejects: billed.rejected,
+        })
     }
 }
 

@@ -8,7 +8,8 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use super::{
-    Billed, RejectLayout, RejectTally, RejectWriter, Rejected, Revenue, Slice, Workers, bill_layout, write_file,
+    Billed, RejectLayout, RejectTally, RejectWriter, Rejected, Revenue, Slice, Workers,
+    bill_layout, write_file,
 };
 use crate::error::{Context, Result};
 use crate::rating::{Pricer, Rates};
@@ -67,25 +68,59 @@ pub(crate) struct BatchOutput {
 impl BatchOutput {
     /// Of bills, or with a `sign` of -1 of reversals.
     pub fn new(layout: &Layout, columns: &[Column], rows: usize, sign: i64) -> Result<Self> {
-        let output = Self::encode(layout, BillFormat::Parquet, columns, rows, Revenue::of(layout, columns, sign))?;
-        Ok(Self { billed: if sign > 0 { output.billed } else { 0 }, ..output })
+        let output = Self::encode(
+            layout,
+            BillFormat::Parquet,
+            columns,
+            rows,
+            Revenue::of(layout, columns, sign),
+        )?;
+        Ok(Self {
+            billed: if sign > 0 { output.billed } else { 0 },
+            ..output
+        })
     }
 
-    fn encode(layout: &Layout, format: BillFormat, columns: &[Column], rows: usize, revenue: Revenue) -> Result<Self> {
+    fn encode(
+        layout: &Layout,
+        format: BillFormat,
+        columns: &[Column],
+        rows: usize,
+        revenue: Revenue,
+    ) -> Result<Self> {
         let bills = match format {
             BillFormat::Parquet => Bills::Parquet(layout.encode(columns, rows)?),
             BillFormat::Csv => Bills::Csv(layout.to_csv(columns, rows)),
         };
-        Ok(Self { bills, revenue, billed: rows as u64, rejected: Rejected::default(), input: None })
+        Ok(Self {
+            bills,
+            revenue,
+            billed: rows as u64,
+            rejected: Rejected::default(),
+            input: None,
+        })
     }
 
     /// Where only some of the batch's reads were looked at.
     pub fn counting(self, reads: usize) -> Self {
-        Self { input: self.input.map(|(file, _, totals_rows)| (file, reads as u64, totals_rows)), ..self }
+        Self {
+            input: self
+                .input
+                .map(|(file, _, totals_rows)| (file, reads as u64, totals_rows)),
+            ..self
+        }
     }
 
     pub fn with_reads(self, slice: Slice, rejected: Rejected) -> Self {
-        Self { rejected, input: Some((slice.file, slice.reads.len() as u64, slice.batch.totals_rows)), ..self }
+        Self {
+            rejected,
+            input: Some((
+                slice.file,
+                slice.reads.len() as u64,
+                slice.batch.totals_rows,
+            )),
+            ..self
+        }
     }
 }
 
@@ -98,9 +133,16 @@ pub(crate) struct Outputs<'a> {
 }
 
 impl<'a> Outputs<'a> {
-    pub fn create(folder: &'a Path, source: &ReadSource, layout: &Layout, format: BillFormat) -> Result<Self> {
+    pub fn create(
+        folder: &'a Path,
+        source: &ReadSource,
+        layout: &Layout,
+        format: BillFormat,
+    ) -> Result<Self> {
         let bills = match format {
-            BillFormat::Parquet => Bills::Parquet(ParquetWriter::create(&folder.join("bills.parquet"), layout)?.into()),
+            BillFormat::Parquet => {
+                Bills::Parquet(ParquetWriter::create(&folder.join("bills.parquet"), layout)?.into())
+            }
             BillFormat::Csv => {
                 let file = File::create(folder.join("bills.csv"))
                     .and_then(|mut file| file.write_all(&layout.csv_header()).map(|()| file));
@@ -114,14 +156,24 @@ impl<'a> Outputs<'a> {
             reads: 0,
             totals_rows: Vec::new(),
         });
-        let outcome = Outcome { inputs: inputs.collect(), ..Outcome::default() };
-        Ok(Self { folder, bills, rejects: RejectWriter::create(folder, &RejectLayout::new(source))?, outcome })
+        let outcome = Outcome {
+            inputs: inputs.collect(),
+            ..Outcome::default()
+        };
+        Ok(Self {
+            folder,
+            bills,
+            rejects: RejectWriter::create(folder, &RejectLayout::new(source))?,
+            outcome,
+        })
     }
 
     pub fn append(&mut self, batch: BatchOutput) -> Result<()> {
         match (&mut self.bills, batch.bills) {
             (Bills::Parquet(writer), Bills::Parquet(rows)) => writer.append(rows)?,
-            (Bills::Csv(file), Bills::Csv(rows)) => file.write_all(&rows).context("cannot write bills.csv")?,
+            (Bills::Csv(file), Bills::Csv(rows)) => {
+                file.write_all(&rows).context("cannot write bills.csv")?
+            }
             _ => unreachable!("a run has one format"),
         }
         if let Some((file, reads, totals_rows)) = batch.input {
@@ -137,28 +189,58 @@ impl<'a> Outputs<'a> {
         if let Bills::Parquet(writer) = self.bills {
             writer.finish()?;
         }
-        write_file(&self.folder.join("revenue.csv"), self.outcome.revenue.to_sheet().to_csv())?;
-        Ok(Outcome { rejects: self.rejects.tally, ..self.outcome })
+        write_file(
+            &self.folder.join("revenue.csv"),
+            self.outcome.revenue.to_sheet().to_csv(),
+        )?;
+        Ok(Outcome {
+            rejects: self.rejects.tally,
+            ..self.outcome
+        })
     }
 }
 
 /// Writes the bills, `revenue.csv` and `rejects.csv` into `folder`.
 pub(crate) fn bill(job: &Job, format: BillFormat, folder: &Path) -> Result<Outcome> {
-    let (layout, reject_layout) = (Layout::new(bill_layout(&job.rates.tariff)), RejectLayout::new(&job.source));
+    let (layout, reject_layout) = (
+        Layout::new(bill_layout(&job.rates.tariff)),
+        RejectLayout::new(&job.source),
+    );
     let mut outputs = Outputs::create(folder, &job.source, &layout, format)?;
     let work = |pricer: &mut Pricer, slice: Slice| {
-        let Billed { columns, rows, revenue, rejected } = Billed::of(pricer, &job.rates.tariff, &layout, &slice.reads)?;
+        let Billed {
+            columns,
+            rows,
+            revenue,
+            rejected,
+        } = Billed::of(pricer, &job.rates.tariff, &layout, &slice.reads)?;
         let rejected = reject_layout.encode(&slice, &rejected)?;
-        Ok(BatchOutput::encode(&layout, format, &columns, rows, revenue)?.with_reads(slice, rejected))
+        Ok(
+            BatchOutput::encode(&layout, format, &columns, rows, revenue)?
+                .with_reads(slice, rejected),
+        )
     };
-    job.workers.each_slice(&job.source, || Pricer::new(&job.rates), work, |batch| outputs.append(batch))?;
+    job.workers.each_slice(
+        &job.source,
+        || Pricer::new(&job.rates),
+        work,
+        |batch| outputs.append(batch),
+    )?;
     let outcome = outputs.finish()?;
-    assert_eq!(outcome.reads(), outcome.billed + outcome.rejects.count(), "every read is billed or rejected");
+    assert_eq!(
+        outcome.reads(),
+        outcome.billed + outcome.rejects.count(),
+        "every read is billed or rejected"
+    );
     Ok(outcome)
 }
 
 pub(crate) fn digest(hasher: Sha256) -> String {
-    hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+    hasher
+        .finalize()
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
 }
 
 /// The part of `run.json` that says what the reads were priced at.

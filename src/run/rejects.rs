@@ -42,14 +42,19 @@ impl RejectLayout {
         for decoder in &source.decoders {
             let mut own: Vec<Option<usize>> = Vec::new();
             for (column, header) in decoder.table().headers.iter().enumerate() {
-                let is_taken =
-                    |name: &str| OWN_COLUMNS.iter().any(|own| crate::words::fold(own) == crate::words::fold(name));
+                let is_taken = |name: &str| {
+                    OWN_COLUMNS
+                        .iter()
+                        .any(|own| crate::words::fold(own) == crate::words::fold(name))
+                };
                 if is_taken(header) && decoder.account_column() == Some(column) {
                     continue;
                 }
                 let mut name = header.clone();
                 while is_taken(&name)
-                    || headers.get_index_of(&name).is_some_and(|index| own.get(index).is_some_and(Option::is_some))
+                    || headers
+                        .get_index_of(&name)
+                        .is_some_and(|index| own.get(index).is_some_and(Option::is_some))
                 {
                     name = format!("given_{name}");
                 }
@@ -59,23 +64,34 @@ impl RejectLayout {
             }
             columns.push(own);
         }
-        columns.iter_mut().for_each(|own| own.resize(headers.len(), None));
+        columns
+            .iter_mut()
+            .for_each(|own| own.resize(headers.len(), None));
         Self { headers, columns }
     }
 
     pub fn encode(&self, slice: &Slice, rejected: &[(usize, Rejection)]) -> Result<Rejected> {
         const HELD_BYTES: usize = 1 << 20;
-        let (mut spool, mut tally, file) =
-            (SpooledTempFile::new(HELD_BYTES), RejectTally::default(), &slice.decoder.table().name);
+        let (mut spool, mut tally, file) = (
+            SpooledTempFile::new(HELD_BYTES),
+            RejectTally::default(),
+            &slice.decoder.table().name,
+        );
         let options = FormatOptions::default();
-        let formatter =
-            |column: &Option<usize>| ArrayFormatter::try_new(&slice.batch.columns[(*column)?], &options).ok();
-        let (formatters, mut given): (Vec<_>, _) =
-            (self.columns[slice.file].iter().map(formatter).collect(), String::new());
+        let formatter = |column: &Option<usize>| {
+            ArrayFormatter::try_new(&slice.batch.columns[(*column)?], &options).ok()
+        };
+        let (formatters, mut given): (Vec<_>, _) = (
+            self.columns[slice.file].iter().map(formatter).collect(),
+            String::new(),
+        );
         for rejected in rejected.chunks(1024) {
             let mut csv = Vec::new();
             for (row, rejection) in rejected {
-                let (number, words) = (slice.batch.rows[*row], rejection.words());
+                let (number, words) = (
+                    slice.batch.rows[*row],
+                    &*rejection.message().worded(crate::cli::wording::FLAGS),
+                );
                 tally
                     .0
                     .entry(rejection.reason())
@@ -90,22 +106,35 @@ impl RejectLayout {
                         )
                     })
                     .0 += 1;
-                for cell in [file, &number.to_string(), slice.reads.account(*row), words, rejection.code()] {
+                for cell in [
+                    file,
+                    &number.to_string(),
+                    slice.reads.account(*row),
+                    words,
+                    rejection.code(),
+                ] {
                     push_csv_text(&mut csv, cell);
                     csv.push(b',');
                 }
                 for formatter in &formatters {
                     given.clear();
                     // A cell that cannot be shown, such as an infinite date, is left empty.
-                    let _ = formatter.as_ref().map(|formatter| formatter.value(*row).write(&mut given));
+                    let _ = formatter
+                        .as_ref()
+                        .map(|formatter| formatter.value(*row).write(&mut given));
                     push_csv_text(&mut csv, &given);
                     csv.push(b',');
                 }
                 end_csv_row(&mut csv);
             }
-            spool.write_all(&csv).context("cannot write a temporary file; check TMPDIR")?;
+            spool
+                .write_all(&csv)
+                .context("cannot write a temporary file; check TMPDIR")?;
         }
-        Ok(Rejected { csv: Some(spool), tally })
+        Ok(Rejected {
+            csv: Some(spool),
+            tally,
+        })
     }
 }
 
@@ -115,12 +144,22 @@ impl RejectTally {
     }
 
     pub fn to_sheet(&self) -> Sheet {
-        let rows = self.0.iter().map(|(reason, (count, first))| row![reason.code(), *count, first]);
-        Sheet::new("rejects_by_reason", ["rejected_for", "reads", "the_first"], rows)
+        let rows = self
+            .0
+            .iter()
+            .map(|(reason, (count, first))| row![reason.code(), *count, first]);
+        Sheet::new(
+            "rejects_by_reason",
+            ["rejected_for", "reads", "the_first"],
+            rows,
+        )
     }
 
     pub fn to_json(&self) -> serde_json::Value {
-        self.0.iter().map(|(reason, (count, _))| (reason.code(), *count)).collect()
+        self.0
+            .iter()
+            .map(|(reason, (count, _))| (reason.code(), *count))
+            .collect()
     }
 }
 
@@ -135,19 +174,32 @@ impl RejectWriter {
         let path = folder.join("rejects.csv");
         let failure = format!("cannot write {}", path.display());
         let mut file = File::create(path).context(&failure)?;
-        let header =
-            Sheet::new("rejects", OWN_COLUMNS.into_iter().chain(layout.headers.iter().map(String::as_str)), []);
+        let header = Sheet::new(
+            "rejects",
+            OWN_COLUMNS
+                .into_iter()
+                .chain(layout.headers.iter().map(String::as_str)),
+            [],
+        );
         file.write_all(&header.to_csv()).context(&failure)?;
-        Ok(Self { file, failure, tally: RejectTally::default() })
+        Ok(Self {
+            file,
+            failure,
+            tally: RejectTally::default(),
+        })
     }
 
     pub fn append(&mut self, rejected: Rejected) -> Result<()> {
         for (reason, (count, first)) in rejected.tally.0 {
             self.tally.0.entry(reason).or_insert((0, first)).0 += count;
         }
-        let Some(mut csv) = rejected.csv else { return Ok(()) };
+        let Some(mut csv) = rejected.csv else {
+            return Ok(());
+        };
         csv.rewind()
-            .and_then(|()| io::copy(&mut BufReader::with_capacity(1 << 16, csv), &mut self.file).map(drop))
+            .and_then(|()| {
+                io::copy(&mut BufReader::with_capacity(1 << 16, csv), &mut self.file).map(drop)
+            })
             .context(&self.failure)
     }
 }

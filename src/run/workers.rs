@@ -41,7 +41,7 @@ struct StopOnPanic<'a, T, F>(&'a Mutex<Queue<T, F>>, &'a Condvar);
 impl<T, F> Drop for StopOnPanic<'_, T, F> {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            lock(self.0).failure = Some(Error::new("a worker panicked"));
+            lock(self.0).failure = Some(crate::error::error!(Internal, "a worker panicked"));
             self.1.notify_all();
         }
     }
@@ -50,8 +50,13 @@ impl<T, F> Drop for StopOnPanic<'_, T, F> {
 impl Workers {
     /// One for each core, unless `threads` says otherwise.
     pub fn new(threads: Option<usize>) -> Result<Self> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).stack_size(8 << 20).build();
-        Ok(Self { pool: pool.context("cannot start threads")? })
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.unwrap_or(0))
+            .stack_size(8 << 20)
+            .build();
+        Ok(Self {
+            pool: pool.context("cannot start threads")?,
+        })
     }
 
     /// Does `work` on each job, each worker with a `state` of its own, and hands the results to `take` in order.
@@ -67,21 +72,38 @@ impl Workers {
         let jobs = Mutex::new((jobs.fuse().enumerate(), false));
         let next_job = || {
             let (jobs, has_failed) = &mut *lock(&jobs);
-            if *has_failed { None } else { jobs.next().inspect(|(_, job)| *has_failed = job.is_err()) }
+            if *has_failed {
+                None
+            } else {
+                jobs.next().inspect(|(_, job)| *has_failed = job.is_err())
+            }
         };
-        let (queue, turn) =
-            (Mutex::new(Queue { next: 0, ready: BTreeMap::new(), take, failure: None }), Condvar::new());
+        let (queue, turn) = (
+            Mutex::new(Queue {
+                next: 0,
+                ready: BTreeMap::new(),
+                take,
+                failure: None,
+            }),
+            Condvar::new(),
+        );
         let most_ahead = self.pool.current_num_threads() + 1;
         self.pool.broadcast(|_| {
             let (mut state, _stop) = (state(), StopOnPanic(&queue, &turn));
             while let Some((number, job)) = next_job() {
                 let result = job.and_then(|job| work(&mut state, job));
-                let is_too_far_ahead =
-                    |queue: &mut Queue<_, _>| queue.failure.is_none() && number >= queue.next + most_ahead;
-                let queue =
-                    &mut *turn.wait_while(lock(&queue), is_too_far_ahead).unwrap_or_else(PoisonError::into_inner);
+                let is_too_far_ahead = |queue: &mut Queue<_, _>| {
+                    queue.failure.is_none() && number >= queue.next + most_ahead
+                };
+                let queue = &mut *turn
+                    .wait_while(lock(&queue), is_too_far_ahead)
+                    .unwrap_or_else(PoisonError::into_inner);
                 queue.ready.insert(number, result);
-                while let Some(result) = queue.ready.remove(&queue.next).filter(|_| queue.failure.is_none()) {
+                while let Some(result) = queue
+                    .ready
+                    .remove(&queue.next)
+                    .filter(|_| queue.failure.is_none())
+                {
                     queue.failure = result.and_then(&mut queue.take).err();
                     queue.next += 1;
                 }
@@ -102,21 +124,39 @@ impl Workers {
         work: impl Fn(&mut S, Slice<'a>) -> Result<T> + Sync,
         take: impl FnMut(T) -> Result<()> + Send,
     ) -> Result<()> {
-        let style =
-            ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left").expect("the template is valid");
-        let bytes = source.decoders.iter().map(|decoder| decoder.table().bytes).sum();
-        let progress = ProgressBar::new(bytes).with_style(style).with_finish(ProgressFinish::AndClear);
+        let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left")
+            .expect("the template is valid");
+        let bytes = source
+            .decoders
+            .iter()
+            .map(|decoder| decoder.table().bytes)
+            .sum();
+        let progress = ProgressBar::new(bytes)
+            .with_style(style)
+            .with_finish(ProgressFinish::AndClear);
         let chunks = source
             .decoders
             .iter()
             .enumerate()
             .flat_map(|(file, decoder)| decoder.table().chunks().map(move |chunk| (file, chunk)));
-        let jobs = chunks.enumerate().map(|(number, (file, chunk))| Ok((number, file, chunk?)));
-        let decode_and_work = |state: &mut S, (number, file, chunk): (usize, usize, crate::tables::Chunk)| {
-            progress.inc(chunk.weight);
-            let (decoder, batch) = (&source.decoders[file], chunk.decode()?);
-            work(state, Slice { number, file, decoder, reads: decoder.decode(&batch)?, batch })
-        };
+        let jobs = chunks
+            .enumerate()
+            .map(|(number, (file, chunk))| Ok((number, file, chunk?)));
+        let decode_and_work =
+            |state: &mut S, (number, file, chunk): (usize, usize, crate::tables::Chunk)| {
+                progress.inc(chunk.weight);
+                let (decoder, batch) = (&source.decoders[file], chunk.decode()?);
+                work(
+                    state,
+                    Slice {
+                        number,
+                        file,
+                        decoder,
+                        reads: decoder.decode(&batch)?,
+                        batch,
+                    },
+                )
+            };
         self.in_order(jobs, state, decode_and_work, take)
     }
 }

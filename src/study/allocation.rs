@@ -18,7 +18,9 @@ const REST: &str = "rest";
 pub(super) type Spread = Vec<Ratio>;
 
 fn add(sum: &mut [Ratio], more: &[Ratio], factor: &Ratio) {
-    sum.iter_mut().zip(more).for_each(|(sum, more)| *sum += more * factor);
+    sum.iter_mut()
+        .zip(more)
+        .for_each(|(sum, more)| *sum += more * factor);
 }
 
 fn normalised(spread: &[Ratio], place: &str) -> Result<Spread> {
@@ -26,7 +28,9 @@ fn normalised(spread: &[Ratio], place: &str) -> Result<Spread> {
     spread
         .iter()
         .map(|part| {
-            part.over(&all).ok_or_else(|| error!("{place}: there is nothing to share this cost in proportion to"))
+            part.over(&all).ok_or_else(|| {
+                error!("{place}: there is nothing to share this cost in proportion to")
+            })
         })
         .collect()
 }
@@ -38,17 +42,27 @@ impl Evaluator<'_> {
 
     fn component(&self, name: &str, place: &str) -> Result<usize> {
         let components = &self.study.components;
-        components
-            .get_index_of(name)
-            .ok_or_else(|| error!("{place}: there is no component {name}; {}", suggest(name, components.keys())))
+        components.get_index_of(name).ok_or_else(|| {
+            error!(
+                "{place}: there is no component {name}; {}",
+                suggest(name, components.keys())
+            )
+        })
     }
 
     fn find_pool(&self, name: &str, place: &str) -> Result<&Pool> {
         let study = self.study;
-        let known = study.components.keys().chain(study.bases.keys()).chain(study.pools.iter().map(|pool| &pool.name));
+        let known = study
+            .components
+            .keys()
+            .chain(study.bases.keys())
+            .chain(study.pools.iter().map(|pool| &pool.name));
         let pool = study.pools.iter().find(|pool| pool.name == name);
         pool.ok_or_else(|| {
-            error!("{place}: there is no component, basis or pool of costs named {name}; {}", suggest(name, known))
+            error!(
+                "{place}: there is no component, basis or pool of costs named {name}; {}",
+                suggest(name, known)
+            )
         })
     }
 
@@ -59,16 +73,24 @@ impl Evaluator<'_> {
             BasisKind::Named(name) => self.named_shares(name, rest, at, place),
             BasisKind::Like { pool, except } => {
                 let mut spread = self.named_shares(pool, rest, at, place)?;
-                except
-                    .iter()
-                    .try_for_each(|name| self.component(name, place).map(|index| spread[index] = Ratio::ZERO))?;
+                except.iter().try_for_each(|name| {
+                    self.component(name, place)
+                        .map(|index| spread[index] = Ratio::ZERO)
+                })?;
                 normalised(&spread, place)
             }
-            BasisKind::Shares { shares, are_percent } => {
+            BasisKind::Shares {
+                shares,
+                are_percent,
+            } => {
                 let (mut spread, mut all) = (self.zeros(), Ratio::ZERO);
                 for (name, share) in shares {
                     let share = self.value(share, at)?;
-                    add(&mut spread, &self.named_shares(name, rest, at, place)?, &share);
+                    add(
+                        &mut spread,
+                        &self.named_shares(name, rest, at, place)?,
+                        &share,
+                    );
                     all += share;
                 }
                 if *are_percent && all.nearest(9) != Ratio::from(100) {
@@ -84,14 +106,22 @@ impl Evaluator<'_> {
 
     fn named_shares(&self, name: &str, rest: &[Ratio], at: At, place: &str) -> Result<Spread> {
         if let Some(index) = self.study.components.get_index_of(name) {
-            return Ok((0..self.study.components.len()).map(|other| (other == index).into()).collect());
+            return Ok((0..self.study.components.len())
+                .map(|other| (other == index).into())
+                .collect());
         }
         match self.study.bases.get(name) {
-            Some(basis) => {
-                Ok(self.remember(&format!("the basis {name}"), at, place, || self.shares(basis, &[], at))?.to_vec())
-            }
+            Some(basis) => Ok(self
+                .remember(&format!("the basis {name}"), at, place, || {
+                    self.shares(basis, &[], at)
+                })?
+                .to_vec()),
             None if name == REST => normalised(rest, place).and_then(|shares| {
-                if shares.is_empty() { bail!("{place}: there is no rest to follow here") } else { Ok(shares) }
+                if shares.is_empty() {
+                    bail!("{place}: there is no rest to follow here")
+                } else {
+                    Ok(shares)
+                }
             }),
             None => normalised(&self.pool(self.find_pool(name, place)?, at)?, place),
         }
@@ -103,22 +133,36 @@ impl Evaluator<'_> {
             BasisKind::Named(name) | BasisKind::Like { pool: name, .. } => name == REST,
             BasisKind::Shares { shares, .. } => shares.iter().any(|(name, _)| name == REST),
         };
-        let amounts = pool.functions.iter().map(|(_, amount, _)| self.value(amount, at)).collect::<Result<Vec<_>>>()?;
+        let amounts = pool
+            .functions
+            .iter()
+            .map(|(_, amount, _)| self.value(amount, at))
+            .collect::<Result<Vec<_>>>()?;
         let scale = match &pool.amount {
             Some(amount) => match (self.value(amount, at)?, amounts.iter().sum()) {
                 (own, all) if own == all => Ratio::ONE,
-                (own, all) => own
-                    .over(&all)
-                    .ok_or_else(|| error!("{}: the functions of {} add up to nothing", amount.place, pool.name))?,
+                (own, all) => own.over(&all).ok_or_else(|| {
+                    error!(
+                        "{}: the functions of {} add up to nothing",
+                        amount.place, pool.name
+                    )
+                })?,
             },
             None => Ratio::ONE,
         };
         let (mut spreads, mut rest) = (vec![self.zeros(); amounts.len()], self.zeros());
         for is_second_pass in [false, true] {
-            for (index, (.., basis)) in
-                pool.functions.iter().enumerate().filter(|(_, (.., basis))| follows_rest(basis) == is_second_pass)
+            for (index, (.., basis)) in pool
+                .functions
+                .iter()
+                .enumerate()
+                .filter(|(_, (.., basis))| follows_rest(basis) == is_second_pass)
             {
-                add(&mut spreads[index], &self.shares(basis, &rest, at)?, &(&amounts[index] * &scale));
+                add(
+                    &mut spreads[index],
+                    &self.shares(basis, &rest, at)?,
+                    &(&amounts[index] * &scale),
+                );
                 add(&mut rest, &spreads[index], &(!is_second_pass).into());
             }
         }
@@ -126,32 +170,50 @@ impl Evaluator<'_> {
     }
 
     fn pool(&self, pool: &Pool, at: At) -> Result<Rc<[Ratio]>> {
-        self.remember(&format!("the costs {}", pool.name), at, &pool.functions[0].1.place, || {
-            let mut sum = self.zeros();
-            self.functions(pool, at)?.iter().for_each(|spread| add(&mut sum, spread, &Ratio::ONE));
-            Ok(sum)
-        })
+        self.remember(
+            &format!("the costs {}", pool.name),
+            at,
+            &pool.functions[0].1.place,
+            || {
+                let mut sum = self.zeros();
+                self.functions(pool, at)?
+                    .iter()
+                    .for_each(|spread| add(&mut sum, spread, &Ratio::ONE));
+                Ok(sum)
+            },
+        )
     }
 
     /// The components after the first `moves` moves.
     pub fn totals(&self, moves: usize, at: At) -> Result<Rc<[Ratio]>> {
         let (study, at) = (self.study, at.overall());
         let Some(step) = moves.checked_sub(1).map(|last| &study.moves[last]) else {
-            return self.remember("the components", at, &study.file_name, || self.allocated(at));
+            return self.remember("the components", at, &study.file_name, || {
+                self.allocated(at)
+            });
         };
         self.remember(&format!("the move {}", step.name), at, &step.place, || {
             let mut totals = self.totals(moves - 1, at)?.to_vec();
             let (mut taken, mut rest) = (self.zeros(), totals.clone());
             step.from.iter().try_for_each(|name| {
-                self.component(name, &step.place).map(|index| taken[index] = std::mem::take(&mut rest[index]))
+                self.component(name, &step.place)
+                    .map(|index| taken[index] = std::mem::take(&mut rest[index]))
             })?;
             let (size, held): (_, Ratio) = (self.value(&step.size, at)?, taken.iter().sum());
-            let share = if step.is_percent { Some(size.percent()) } else { size.over(&held) };
+            let share = if step.is_percent {
+                Some(size.percent())
+            } else {
+                size.over(&held)
+            };
             let share = share
                 .filter(|share| share.abs() <= Ratio::ONE)
                 .ok_or_else(|| error!("{}: {} moves more than there is", step.place, step.name))?;
             add(&mut totals, &taken, &-&share);
-            add(&mut totals, &self.shares(&step.to, &rest, at)?, &(held * share));
+            add(
+                &mut totals,
+                &self.shares(&step.to, &rest, at)?,
+                &(held * share),
+            );
             Ok(totals)
         })
     }
@@ -162,9 +224,16 @@ impl Evaluator<'_> {
             add(&mut totals, &self.pool(pool, at)?, &Ratio::ONE);
         }
         let (file, year) = (&self.study.file_name, self.study.years[at.year]);
-        let (allocated, required) = (totals.iter().sum::<Ratio>(), self.name("cost_to_allocate", at, file)?);
+        let (allocated, required) = (
+            totals.iter().sum::<Ratio>(),
+            self.name("cost_to_allocate", at, file)?,
+        );
         if (&allocated - &required).nearest(2) != Ratio::ZERO {
-            let place = self.study.pools.first().map_or(file, |pool| &pool.functions[0].1.place);
+            let place = self
+                .study
+                .pools
+                .first()
+                .map_or(file, |pool| &pool.functions[0].1.place);
             bail!(
                 "{place}: the costs add up to ${} in {year}, but the requirement is ${}",
                 grouped(allocated.fixed(2)),
@@ -176,7 +245,11 @@ impl Evaluator<'_> {
 
     /// A component's cost, the sum of the rows' units, its cost for each unit, and the units that this divides by.
     pub fn unit_cost(&self, index: usize, at: At) -> Result<Rc<[Ratio]>> {
-        let (name, component) = self.study.components.get_index(index).expect("the component exists");
+        let (name, component) = self
+            .study
+            .components
+            .get_index(index)
+            .expect("the component exists");
         let place = &component.units.place;
         self.remember(&format!("unit_{name}"), at.overall(), place, || {
             let cost = self.totals(self.study.moves.len(), at)?[index].clone();
@@ -185,25 +258,42 @@ impl Evaluator<'_> {
                 .into_iter()
                 .map(|row| self.units(index, row))
                 .sum::<Result<_>>()?;
-            let divisor =
-                component.total.as_ref().map_or(Ok(units.clone()), |total| self.value(total, at.overall()))?;
+            let divisor = component
+                .total
+                .as_ref()
+                .map_or(Ok(units.clone()), |total| self.value(total, at.overall()))?;
             if (units.is_zero() || divisor.is_zero()) && !cost.nearest(6).is_zero() {
                 bail!(
                     "{place}: {name} costs ${} but has no units; give it units or move its cost",
                     grouped(cost.fixed(2))
                 );
             }
-            Ok(vec![cost.clone(), units, cost.over(&divisor).unwrap_or_default(), divisor])
+            Ok(vec![
+                cost.clone(),
+                units,
+                cost.over(&divisor).unwrap_or_default(),
+                divisor,
+            ])
         })
     }
 
     pub fn units(&self, index: usize, row: At) -> Result<Ratio> {
-        let (name, component) = self.study.components.get_index(index).expect("the component exists");
-        let units = self.remember_one(&format!("units_{name}"), row, &component.units.place, || {
-            self.value(&component.units, row)
-        })?;
+        let (name, component) = self
+            .study
+            .components
+            .get_index(index)
+            .expect("the component exists");
+        let units = self.remember_one(
+            &format!("units_{name}"),
+            row,
+            &component.units.place,
+            || self.value(&component.units, row),
+        )?;
         if units.is_negative() {
-            bail!("{}: the units of {name} are negative in a row", component.units.place)
+            bail!(
+                "{}: the units of {name} are negative in a row",
+                component.units.place
+            )
         } else {
             Ok(units)
         }
@@ -212,22 +302,29 @@ impl Evaluator<'_> {
     /// A row's share of a component's cost.
     pub fn row_cost(&self, index: usize, row: At) -> Result<Ratio> {
         let whole = self.unit_cost(index, row)?;
-        Ok((&whole[0] * self.units(index, row)?).over(&whole[1]).unwrap_or_default())
+        Ok((&whole[0] * self.units(index, row)?)
+            .over(&whole[1])
+            .unwrap_or_default())
     }
 
     /// `total_`, `unit_`, `units_` or `cost_` and a component's name.
     pub fn component_figure(&self, name: &str, at: At, place: &str) -> Result<Option<Ratio>> {
-        let Some((kind, index)) =
-            name.split_once('_').and_then(|(kind, name)| Some((kind, self.study.components.get_index_of(name)?)))
+        let Some((kind, index)) = name
+            .split_once('_')
+            .and_then(|(kind, name)| Some((kind, self.study.components.get_index_of(name)?)))
         else {
             return Ok(None);
         };
-        let is_in_units = at.row.is_some_and(|(table, _)| Some(table) == self.study.tables.get_index_of("units"));
+        let is_in_units = at
+            .row
+            .is_some_and(|(table, _)| Some(table) == self.study.tables.get_index_of("units"));
         Ok(Some(match kind {
             "total" => self.totals(self.study.moves.len(), at)?[index].clone(),
             "unit" => self.unit_cost(index, at)?[2].clone(),
             "cost" | "units" if !is_in_units => {
-                bail!("{place}: {name} is a figure of one row of the units table; here use total_ or unit_")
+                bail!(
+                    "{place}: {name} is a figure of one row of the units table; here use total_ or unit_"
+                )
             }
             "cost" => self.row_cost(index, at)?,
             "units" => self.units(index, at)?,
@@ -241,15 +338,24 @@ impl Evaluator<'_> {
         let before = |name: &str| {
             let position = moves.iter().position(|step| step.name == name);
             position.ok_or_else(|| {
-                error!("{place}: there is no move {name}; {}", suggest(name, moves.iter().map(|step| &step.name)))
+                error!(
+                    "{place}: there is no move {name}; {}",
+                    suggest(name, moves.iter().map(|step| &step.name))
+                )
             })
         };
         let spread = match argument(arguments, "pool") {
             Some(pool) => self.pool(self.find_pool(pool, place)?, at.overall())?,
-            None => self.totals(argument(arguments, "before").map_or(Ok(moves.len()), before)?, at)?,
+            None => self.totals(
+                argument(arguments, "before").map_or(Ok(moves.len()), before)?,
+                at,
+            )?,
         };
         match argument(arguments, "component") {
-            Some(names) => names.split('|').map(|name| Ok(spread[self.component(name, place)?].clone())).sum(),
+            Some(names) => names
+                .split('|')
+                .map(|name| Ok(spread[self.component(name, place)?].clone()))
+                .sum(),
             None => Ok(spread.iter().sum()),
         }
     }

@@ -30,11 +30,18 @@ pub(super) struct At {
 
 impl At {
     pub fn year(year: usize) -> Self {
-        Self { year, stage: 0, row: None }
+        Self {
+            year,
+            stage: 0,
+            row: None,
+        }
     }
 
     pub fn in_row(self, table: usize, row: usize) -> Self {
-        Self { row: Some((table, row)), ..self }
+        Self {
+            row: Some((table, row)),
+            ..self
+        }
     }
 
     pub fn overall(self) -> Self {
@@ -55,13 +62,26 @@ pub(super) struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(study: &'a Study, reads: Option<&'a ReadsBasis>, level_increase: Option<Ratio>) -> Self {
-        Self { study, reads, level_increase, figures: RefCell::default(), chain: RefCell::default() }
+    pub fn new(
+        study: &'a Study,
+        reads: Option<&'a ReadsBasis>,
+        level_increase: Option<Ratio>,
+    ) -> Self {
+        Self {
+            study,
+            reads,
+            level_increase,
+            figures: RefCell::default(),
+            chain: RefCell::default(),
+        }
     }
 
     /// The study's tables, then those counted from its reads.
     pub fn tables(&self) -> impl Iterator<Item = (&'a String, &'a DataTable)> {
-        self.study.tables.iter().chain(self.reads.into_iter().flat_map(|reads| &reads.tables))
+        self.study
+            .tables
+            .iter()
+            .chain(self.reads.into_iter().flat_map(|reads| &reads.tables))
     }
 
     pub fn table(&self, index: usize) -> &'a DataTable {
@@ -69,26 +89,39 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn find_table(&self, name: &str, place: &str) -> Result<usize> {
-        self.tables().position(|(known, _)| known == name).ok_or_else(|| match name.starts_with("read_") {
-            true => error!(
-                "{}: {} is neither a column nor counted from reads; add it or give --reads",
-                self.study.file_name,
-                self.chain.borrow().last().map_or("a unit", String::as_str)
-            ),
-            false => {
-                error!("{place}: there is no table {name}; {}", suggest(name, self.tables().map(|(name, _)| name)))
-            }
-        })
+        self.tables()
+            .position(|(known, _)| known == name)
+            .ok_or_else(|| match name.starts_with("read_") {
+                true => error!(
+                    "{}: {} is neither a column nor counted from reads; add it or give --reads",
+                    self.study.file_name,
+                    self.chain.borrow().last().map_or("a unit", String::as_str)
+                ),
+                false => {
+                    error!(
+                        "{place}: there is no table {name}; {}",
+                        suggest(name, self.tables().map(|(name, _)| name))
+                    )
+                }
+            })
     }
 
     /// Each row of a table, or the one place that is in no row.
-    pub fn rows(&self, table: Option<&str>, only_where: Option<&Input>, at: At, place: &str) -> Result<Vec<At>> {
+    pub fn rows(
+        &self,
+        table: Option<&str>,
+        only_where: Option<&Input>,
+        at: At,
+        place: &str,
+    ) -> Result<Vec<At>> {
         let Some(table) = table.map(|name| self.find_table(name, place)).transpose()? else {
             return Ok(vec![at.overall()]);
         };
         let mut rows = Vec::new();
         for at in (0..self.table(table).rows.len()).map(|row| at.in_row(table, row)) {
-            if only_where.map_or(Ok(true), |condition| self.value(condition, at).map(|holds| !holds.is_zero()))? {
+            if only_where.map_or(Ok(true), |condition| {
+                self.value(condition, at).map(|holds| !holds.is_zero())
+            })? {
                 rows.push(at);
             }
         }
@@ -96,7 +129,8 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn key(&self, name: &str, at: At) -> Option<&'a str> {
-        at.row.and_then(|(table, row)| self.table(table).key(row, name))
+        at.row
+            .and_then(|(table, row)| self.table(table).key(row, name))
     }
 
     /// Some numbers under a name, worked out the first time that they are asked for.
@@ -113,7 +147,10 @@ impl<'a> Evaluator<'a> {
             Some(None) => {
                 let chain = self.chain.borrow();
                 let start = chain.iter().rposition(|link| link == name).unwrap_or(0);
-                bail!("{place}: these figures loop: {} -> {name}", chain[start..].join(" -> "));
+                bail!(
+                    "{place}: these figures loop: {} -> {name}",
+                    chain[start..].join(" -> ")
+                );
             }
             None if self.chain.borrow().len() >= MAX_DEPTH => {
                 bail!("{place}: figures depend on one another deeper than the limit of {MAX_DEPTH}")
@@ -127,17 +164,31 @@ impl<'a> Evaluator<'a> {
         self.chain.borrow_mut().push(name.to_owned());
         let numbers: Rc<[Ratio]> = work()?
             .into_iter()
-            .map(|number| if number.bits() > MAX_BITS { number.nearest(30) } else { number })
+            .map(|number| {
+                if number.bits() > MAX_BITS {
+                    number.nearest(30)
+                } else {
+                    number
+                }
+            })
             .collect();
         if numbers.iter().any(|number| number.bits() > MAX_BITS) {
             bail!("{place}: {name} is too large a number");
         }
         self.chain.borrow_mut().pop();
-        self.figures.borrow_mut().insert(key, Some(Rc::clone(&numbers)));
+        self.figures
+            .borrow_mut()
+            .insert(key, Some(Rc::clone(&numbers)));
         Ok(numbers)
     }
 
-    pub fn remember_one(&self, name: &str, at: At, place: &str, work: impl FnOnce() -> Result<Ratio>) -> Result<Ratio> {
+    pub fn remember_one(
+        &self,
+        name: &str,
+        at: At,
+        place: &str,
+        work: impl FnOnce() -> Result<Ratio>,
+    ) -> Result<Ratio> {
         Ok(self.remember(name, at, place, || Ok(vec![work()?]))?[0].clone())
     }
 
@@ -148,10 +199,15 @@ impl<'a> Evaluator<'a> {
             .iter()
             .filter(|((known, _), _)| known == name)
             .filter_map(|((_, at), numbers)| Some((at, &numbers.as_ref()?[0])));
-        let (in_year, others): (Vec<_>, Vec<_>) = own.partition(|(at, _)| at.overall() == At::year(year));
+        let (in_year, others): (Vec<_>, Vec<_>) =
+            own.partition(|(at, _)| at.overall() == At::year(year));
         let is_one_figure = in_year.windows(2).all(|pair| pair[0].1 == pair[1].1);
-        (in_year.len() + others.len() > 0)
-            .then(|| in_year.first().filter(|_| is_one_figure).map(|(_, number)| (*number).clone()))
+        (in_year.len() + others.len() > 0).then(|| {
+            in_year
+                .first()
+                .filter(|_| is_one_figure)
+                .map(|(_, number)| (*number).clone())
+        })
     }
 
     pub fn value(&self, input: &Input, at: At) -> Result<Ratio> {
@@ -159,10 +215,12 @@ impl<'a> Evaluator<'a> {
             InputKind::Formula(formula) => self.formula(formula, at, &input.place),
             InputKind::ByYear(years) => self.value(&years[at.year], at),
             InputKind::ByStage(stages) => self.value(&stages[at.stage], at),
-            InputKind::Escalated(parts) => (1..=at.year)
-                .try_fold(self.value(&parts[0], At { year: 0, ..at })?, |amount, year| {
+            InputKind::Escalated(parts) => (1..=at.year).try_fold(
+                self.value(&parts[0], At { year: 0, ..at })?,
+                |amount, year| {
                     Ok(amount * (Ratio::ONE + self.value(&parts[1], At { year, ..at })?.percent()))
-                }),
+                },
+            ),
         }
     }
 
@@ -170,25 +228,37 @@ impl<'a> Evaluator<'a> {
         let value = |formula| self.formula(formula, at, place);
         match formula {
             Syntax::Number(number) => Ok(number.clone()),
-            Syntax::Text(text) => bail!("{place}: the text {} can only be compared with a key", quote(text)),
+            Syntax::Text(text) => bail!(
+                "{place}: the text {} can only be compared with a key",
+                quote(text)
+            ),
             Syntax::Name(name) => self.name(name, at, place),
             Syntax::Keyed(name, arguments) => self.call(name, arguments, at, place),
             Syntax::Binary(operator @ (Operator::Equal | Operator::Unequal), left, right)
                 if let (Syntax::Name(name), Syntax::Text(text)) = (&**left, &**right) =>
             {
-                let key = self.key(name, at).ok_or_else(|| error!("{place}: {name} is not a key of the row here"))?;
-                Ok(operator.holds(spell(name, key).cmp(&spell(name, text))).into())
+                let key = self
+                    .key(name, at)
+                    .ok_or_else(|| error!("{place}: {name} is not a key of the row here"))?;
+                Ok(operator
+                    .holds(spell(name, key).cmp(&spell(name, text)))
+                    .into())
             }
-            Syntax::Binary(operator, left, right) => operator
-                .apply(value(left)?, value(right)?)
-                .ok_or_else(|| error!("{place}: {formula} divides by zero{}", self.whereabouts(at))),
+            Syntax::Binary(operator, left, right) => {
+                operator.apply(value(left)?, value(right)?).ok_or_else(|| {
+                    error!("{place}: {formula} divides by zero{}", self.whereabouts(at))
+                })
+            }
             Syntax::If(parts) => value(&parts[if value(&parts[0])?.is_zero() { 2 } else { 1 }]),
             Syntax::Round(rounding, places, inner) => Ok(value(inner)?.round(*places, *rounding)),
         }
     }
 
     fn whereabouts(&self, at: At) -> String {
-        let row = at.row.map(|(table, row)| format!(" for {}", self.table(table).label(row))).unwrap_or_default();
+        let row = at
+            .row
+            .map(|(table, row)| format!(" for {}", self.table(table).label(row)))
+            .unwrap_or_default();
         format!("{row} in {}", self.study.years[at.year])
     }
 
@@ -200,25 +270,37 @@ impl<'a> Evaluator<'a> {
     pub fn name(&self, name: &str, at: At, place: &str) -> Result<Ratio> {
         let study = self.study;
         if let Some((table, row)) = at.row.map(|(table, row)| (self.table(table), row)) {
-            if let Some(cell) =
-                table.columns.iter().position(|column| column == name).map(|column| &table.rows[row].cells[column])
+            if let Some(cell) = table
+                .columns
+                .iter()
+                .position(|column| column == name)
+                .map(|column| &table.rows[row].cells[column])
             {
                 return self.remember_one(name, at, &cell.place, || self.value(cell, at));
             } else if let Some(key) = table.key(row, name) {
-                return Ratio::parse(key)
-                    .ok_or_else(|| error!("{place}: {name} is {}, where a number is needed", quote(key)));
+                return Ratio::parse(key).ok_or_else(|| {
+                    error!(
+                        "{place}: {name} is {}, where a number is needed",
+                        quote(key)
+                    )
+                });
             } else if name == "row" {
                 return Ok((row as u64 + 1).into());
             }
         }
-        if let Some(level) =
-            self.level_increase.as_ref().filter(|_| name == "increase_percent" && at.year >= study.test_year)
+        if let Some(level) = self
+            .level_increase
+            .as_ref()
+            .filter(|_| name == "increase_percent" && at.year >= study.test_year)
         {
             return Ok(level.clone());
         } else if let Some(input) = study.values.get(name) {
             return self.remember_one(name, at, &input.place, || self.value(input, at));
         } else if let Some(section) = PLAN_SECTIONS.iter().position(|(_, sum)| *sum == name) {
-            return study.plan[section].iter().map(|line| self.name(line, at.overall(), place)).sum();
+            return study.plan[section]
+                .iter()
+                .map(|line| self.name(line, at.overall(), place))
+                .sum();
         } else if study.rates.contains_key(name) || name == "billed" {
             return self.call(name, &[], at, place);
         }
@@ -226,14 +308,18 @@ impl<'a> Evaluator<'a> {
             "year" => Ok(study.years[at.year].into()),
             "year_number" => Ok((at.year as u64 + 1).into()),
             "months_of_new_rates" => Ok(match at.year.checked_sub(study.test_year) {
-                Some(year) => {
-                    (study.fiscal.months(study.years[at.year])[11].0 - study.effective[year].month().0 + 1).into()
-                }
+                Some(year) => (study.fiscal.months(study.years[at.year])[11].0
+                    - study.effective[year].month().0
+                    + 1)
+                .into(),
                 None => 12.into(),
             }),
             "stage" => Ok((at.stage as u64).into()),
             _ => self.component_figure(name, at, place)?.ok_or_else(|| {
-                let columns = at.row.iter().flat_map(|(table, _)| &self.table(*table).columns);
+                let columns = at
+                    .row
+                    .iter()
+                    .flat_map(|(table, _)| &self.table(*table).columns);
                 error!(
                     "{}: there is no value named {name}{}; {}",
                     place,

@@ -36,24 +36,48 @@ struct Builder<'a> {
 
 impl Results {
     pub fn of(study: &Study, reads: Option<&ReadsBasis>, solves: bool) -> Result<Self> {
-        let evaluator = &Evaluator::new(study, reads, solves.then(|| smallest_increase(study, reads)).transpose()?);
-        let mut builder = Builder { evaluator, study, test: At::year(study.test_year), figures: Vec::new() };
+        let evaluator = &Evaluator::new(
+            study,
+            reads,
+            solves
+                .then(|| smallest_increase(study, reads))
+                .transpose()?,
+        );
+        let mut builder = Builder {
+            evaluator,
+            study,
+            test: At::year(study.test_year),
+            figures: Vec::new(),
+        };
         let mut warnings = builder.warnings()?;
-        let mut sheets =
-            vec![builder.plan()?, builder.allocation()?, builder.units()?, builder.unit_costs()?, builder.classes()?];
+        let mut sheets = vec![
+            builder.plan()?,
+            builder.allocation()?,
+            builder.units()?,
+            builder.unit_costs()?,
+            builder.classes()?,
+        ];
         let tariff = evaluator.designed_tariff()?;
         let rates = builder.rates()?;
-        let negative = rates.rows.iter().filter(|row| row.iter().filter_map(Cell::number).any(Ratio::is_negative));
+        let negative = rates
+            .rows
+            .iter()
+            .filter(|row| row.iter().filter_map(Cell::number).any(Ratio::is_negative));
         let negative = crate::words::list(negative.map(|row| format!("{} for {}", row[0], row[1])));
-        warnings.extend(
-            (!negative.is_empty())
-                .then(|| format!("These rates are negative: {negative}. Is the increase too small for the costs?")),
-        );
+        warnings.extend((!negative.is_empty()).then(|| {
+            format!(
+                "These rates are negative: {negative}. Is the increase too small for the costs?"
+            )
+        }));
         sheets.extend([rates, builder.rate_parts()?]);
         sheets.extend(builder.proof(&tariff, &mut warnings)?);
         warnings.extend(study.unused_values(evaluator)?);
         sheets.push(builder.workings());
-        sheets.push(Sheet::new("figures", ["table", "item", "fiscal_year", "amount"], builder.figures));
+        sheets.push(Sheet::new(
+            "figures",
+            ["table", "item", "fiscal_year", "amount"],
+            builder.figures,
+        ));
         Ok(Self {
             tariff,
             test_year: study.years[study.test_year],
@@ -62,7 +86,10 @@ impl Results {
             is_solved: solves,
             has_negative_rates: !negative.is_empty(),
             warnings,
-            sheets: sheets.into_iter().map(|sheet| (sheet.name.clone(), sheet)).collect(),
+            sheets: sheets
+                .into_iter()
+                .map(|sheet| (sheet.name.clone(), sheet))
+                .collect(),
         })
     }
 }
@@ -71,29 +98,54 @@ impl Study {
     /// A misspelt setting of the method would leave its default in force, so it is an error. Others get a warning.
     fn unused_values(&self, evaluator: &Evaluator) -> Result<Option<String>> {
         let (defaults, own) = self.values.as_slice().split_at(self.default_count);
-        let unused: Vec<_> =
-            own.iter().filter(|(name, _)| evaluator.worked_out(name, self.test_year).is_none()).collect();
+        let unused: Vec<_> = own
+            .iter()
+            .filter(|(name, _)| evaluator.worked_out(name, self.test_year).is_none())
+            .collect();
         for (name, input) in &unused {
-            if let Some(likely) = defaults.keys().find(|default| strsim::levenshtein(default, name) <= 2) {
-                bail!("{}: nothing uses {name}; did you mean {likely}?", input.place);
+            if let Some(likely) = defaults
+                .keys()
+                .find(|default| strsim::levenshtein(default, name) <= 2)
+            {
+                bail!(
+                    "{}: nothing uses {name}; did you mean {likely}?",
+                    input.place
+                );
             }
         }
-        Ok((!unused.is_empty())
-            .then(|| format!("Nothing uses {}.", crate::words::list(unused.iter().map(|(name, _)| name)))))
+        Ok((!unused.is_empty()).then(|| {
+            format!(
+                "Nothing uses {}.",
+                crate::words::list(unused.iter().map(|(name, _)| name))
+            )
+        }))
     }
 }
 
 fn years_missing_targets(evaluator: &Evaluator) -> Result<Vec<i32>> {
     let study = evaluator.study;
-    let missed = |year| Ok(evaluator.overall("targets_met", year)?.is_zero().then_some(study.years[year]));
-    (study.test_year..study.years.len()).map(missed).filter_map(Result::transpose).collect()
+    let missed = |year| {
+        Ok(evaluator
+            .overall("targets_met", year)?
+            .is_zero()
+            .then_some(study.years[year]))
+    };
+    (study.test_year..study.years.len())
+        .map(missed)
+        .filter_map(Result::transpose)
+        .collect()
 }
 
 /// The smallest increase, to 0.01% and the same in each year from the test year on, that meets the targets in all of them.
 fn smallest_increase(study: &Study, reads: Option<&ReadsBasis>) -> Result<Ratio> {
     let suffices = |increase: u32| {
         Ok::<_, crate::Error>(
-            years_missing_targets(&Evaluator::new(study, reads, Some(Ratio::scaled(increase, 2))))?.is_empty(),
+            years_missing_targets(&Evaluator::new(
+                study,
+                reads,
+                Some(Ratio::scaled(increase, 2)),
+            ))?
+            .is_empty(),
         )
     };
     if !suffices(MAX_INCREASE)? {
@@ -106,7 +158,11 @@ fn smallest_increase(study: &Study, reads: Option<&ReadsBasis>) -> Result<Ratio>
     let (mut low, mut high) = (0, MAX_INCREASE);
     while low < high {
         let middle = low.midpoint(high);
-        (low, high) = if suffices(middle)? { (low, middle) } else { (middle + 1, high) };
+        (low, high) = if suffices(middle)? {
+            (low, middle)
+        } else {
+            (middle + 1, high)
+        };
     }
     Ok(Ratio::scaled(high, 2))
 }
@@ -117,7 +173,12 @@ fn dollars(amount: &Ratio) -> Cell {
 
 impl Builder<'_> {
     fn figure(&mut self, table: &str, item: &str, year: usize, amount: &Ratio) {
-        self.figures.push(row![table, item, self.study.years[year].to_string(), Cell::up_to(amount, 6)]);
+        self.figures.push(row![
+            table,
+            item,
+            self.study.years[year].to_string(),
+            Cell::up_to(amount, 6)
+        ]);
     }
 
     fn is_own(&self, name: &str) -> bool {
@@ -129,7 +190,12 @@ impl Builder<'_> {
         if let Some(reads) = self.evaluator.reads {
             warnings.clone_from(&reads.base.warnings);
             let sum = |table, column: &str| {
-                self.evaluator.call(table, &[("sum".to_owned(), column.to_owned())], self.test, &self.study.file_name)
+                self.evaluator.call(
+                    table,
+                    &[("sum".to_owned(), column.to_owned())],
+                    self.test,
+                    &self.study.file_name,
+                )
             };
             let (counted, listed) = (sum("read_counts", "ccf")?, sum("units", "use")?);
             warnings.extend((counted != listed).then(|| {
@@ -142,10 +208,12 @@ impl Builder<'_> {
         }
         if self.is_own("starting_reserve") {
             let missed = years_missing_targets(self.evaluator)?;
-            warnings.extend(
-                (!missed.is_empty())
-                    .then(|| format!("The reserve or coverage target is missed in {}.", crate::words::list(missed))),
-            );
+            warnings.extend((!missed.is_empty()).then(|| {
+                format!(
+                    "The reserve or coverage target is missed in {}.",
+                    crate::words::list(missed)
+                )
+            }));
         }
         Ok(warnings)
     }
@@ -153,7 +221,12 @@ impl Builder<'_> {
     fn plan(&mut self) -> Result<Sheet> {
         let study = self.study;
         let mut names: Vec<&str> = Vec::new();
-        for (lines, (section, sum)) in study.plan.iter().zip(PLAN_SECTIONS).filter(|(lines, _)| !lines.is_empty()) {
+        for (lines, (section, sum)) in study
+            .plan
+            .iter()
+            .zip(PLAN_SECTIONS)
+            .filter(|(lines, _)| !lines.is_empty())
+        {
             names.extend(lines.iter().map(String::as_str).chain([sum]));
             names.extend(if section == "revenue" {
                 &["increase_percent", "increase_revenue", "rate_revenue"][..]
@@ -162,7 +235,11 @@ impl Builder<'_> {
             });
         }
         names.extend(["cash_flow", "mid_year_adjustment", "requirement"]);
-        names.extend(["opening_reserve", "closing_reserve"].into_iter().filter(|_| self.is_own("starting_reserve")));
+        names.extend(
+            ["opening_reserve", "closing_reserve"]
+                .into_iter()
+                .filter(|_| self.is_own("starting_reserve")),
+        );
         names.extend(self.is_own("reserve_target").then_some("reserve_target"));
         names.extend((!study.plan[3].is_empty()).then_some("coverage"));
         names.extend(self.is_own("coverage_target").then_some("coverage_target"));
@@ -170,30 +247,51 @@ impl Builder<'_> {
         for (name, place) in names
             .into_iter()
             .map(|name| (name, &study.file_name))
-            .chain(study.shown.iter().map(|(name, place)| (name.as_str(), place)))
+            .chain(
+                study
+                    .shown
+                    .iter()
+                    .map(|(name, place)| (name.as_str(), place)),
+            )
         {
             let amounts = (0..study.years.len())
                 .map(|year| self.evaluator.name(name, At::year(year), place))
                 .collect::<Result<Vec<_>>>()?;
-            amounts.iter().enumerate().for_each(|(year, amount)| self.figure("plan", name, year, amount));
+            amounts
+                .iter()
+                .enumerate()
+                .for_each(|(year, amount)| self.figure("plan", name, year, amount));
             let is_small = amounts.iter().all(|amount| amount.abs() < Ratio::from(200))
                 && amounts.iter().any(|amount| !amount.is_zero());
             rows.push(
                 row![title(name)]
                     .into_iter()
-                    .chain(amounts.into_iter().map(|amount| Cell::Number(amount, if is_small { 2 } else { 0 })))
+                    .chain(
+                        amounts
+                            .into_iter()
+                            .map(|amount| Cell::Number(amount, if is_small { 2 } else { 0 })),
+                    )
                     .collect(),
             );
         }
         Ok(Sheet::new(
             "financial_plan",
-            ["item".to_owned()].into_iter().chain(study.years.iter().map(i32::to_string)),
+            ["item".to_owned()]
+                .into_iter()
+                .chain(study.years.iter().map(i32::to_string)),
             rows,
         ))
     }
 
     fn by_component(&self, name: &str, before: &[&str], rows: Vec<Vec<Cell>>) -> Sheet {
-        Sheet::new(name, before.iter().copied().chain(self.study.components.keys().map(String::as_str)), rows)
+        Sheet::new(
+            name,
+            before
+                .iter()
+                .copied()
+                .chain(self.study.components.keys().map(String::as_str)),
+            rows,
+        )
     }
 
     fn allocation(&mut self) -> Result<Sheet> {
@@ -205,7 +303,11 @@ impl Builder<'_> {
         };
         let mut rows = Vec::new();
         for pool in &self.study.pools {
-            let step = if pool.counts { title(&pool.name) } else { format!("{} (basis only)", title(&pool.name)) };
+            let step = if pool.counts {
+                title(&pool.name)
+            } else {
+                format!("{} (basis only)", title(&pool.name))
+            };
             rows.extend(
                 pool.functions
                     .iter()
@@ -219,7 +321,11 @@ impl Builder<'_> {
             rows.push(line(
                 "Move",
                 &step.name,
-                &totals.iter().zip(&*before).map(|(after, before)| after - before).collect::<Vec<_>>(),
+                &totals
+                    .iter()
+                    .zip(&*before)
+                    .map(|(after, before)| after - before)
+                    .collect::<Vec<_>>(),
             ));
         }
         rows.push(line("Total", "", &totals));
@@ -227,19 +333,27 @@ impl Builder<'_> {
     }
 
     fn unit_rows(&self) -> Result<Vec<At>> {
-        self.evaluator.rows(Some("units"), None, self.test, &self.study.file_name)
+        self.evaluator
+            .rows(Some("units"), None, self.test, &self.study.file_name)
     }
 
     fn units(&self) -> Result<Sheet> {
         let row = |(index, at): (usize, At)| {
             let units = (0..self.study.components.len())
                 .map(|component| Ok(Cell::Number(self.evaluator.units(component, at)?, 1)));
-            [Ok(self.study.tables["units"].label(index).into())].into_iter().chain(units).collect()
+            [Ok(self.study.tables["units"].label(index).into())]
+                .into_iter()
+                .chain(units)
+                .collect()
         };
         Ok(self.by_component(
             "units_of_service",
             &["row"],
-            self.unit_rows()?.into_iter().enumerate().map(row).collect::<Result<_>>()?,
+            self.unit_rows()?
+                .into_iter()
+                .enumerate()
+                .map(row)
+                .collect::<Result<_>>()?,
         ))
     }
 
@@ -257,35 +371,48 @@ impl Builder<'_> {
                 component.units.working()
             ]);
         }
-        Ok(Sheet::new("unit_costs", ["component", "cost", "units", "unit_cost", "a_row's_units"], rows))
+        Ok(Sheet::new(
+            "unit_costs",
+            ["component", "cost", "units", "unit_cost", "a_row's_units"],
+            rows,
+        ))
     }
 
     /// Classes are rounded as running totals, so that they add up to the requirement to the cent.
     fn classes(&mut self) -> Result<Sheet> {
         let (study, evaluator) = (self.study, self.evaluator);
         let has_own_revenue = self.is_own("existing_class_revenue")
-            || study.tables["units"].columns.iter().any(|column| column == "existing_class_revenue");
+            || study.tables["units"]
+                .columns
+                .iter()
+                .any(|column| column == "existing_class_revenue");
         let mut classes = IndexMap::<&str, (Vec<Ratio>, Ratio)>::new();
         for at in self.unit_rows()? {
             let Some(class) = evaluator.key("class", at) else {
                 bail!("{}: the units table needs the key class", study.file_name)
             };
-            let (costs, revenue) =
-                classes.entry(class).or_insert_with(|| (vec![Ratio::ZERO; study.components.len()], Ratio::ZERO));
+            let (costs, revenue) = classes
+                .entry(class)
+                .or_insert_with(|| (vec![Ratio::ZERO; study.components.len()], Ratio::ZERO));
             costs
                 .iter_mut()
                 .enumerate()
-                .try_for_each(|(component, cost)| evaluator.row_cost(component, at).map(|share| *cost += share))?;
+                .try_for_each(|(component, cost)| {
+                    evaluator
+                        .row_cost(component, at)
+                        .map(|share| *cost += share)
+                })?;
             *revenue += if has_own_revenue {
                 evaluator.name("existing_class_revenue", at, &study.file_name)?
             } else {
                 Ratio::ZERO
             };
         }
-        let is_billed = study
-            .existing
-            .as_ref()
-            .is_some_and(|existing| classes.keys().all(|class| existing.tariff.find_schedule(class).is_ok()));
+        let is_billed = study.existing.as_ref().is_some_and(|existing| {
+            classes
+                .keys()
+                .all(|class| existing.tariff.find_schedule(class).is_ok())
+        });
         let line = |class: &str, cost: &Ratio, existing: Option<&Ratio>, costs: &[Ratio]| {
             let change = existing.map(|existing| Cell::percent(&(cost - existing), existing));
             row![class, Cell::money(cost), existing.map(Cell::money), change]
@@ -297,20 +424,35 @@ impl Builder<'_> {
             (Vec::new(), Ratio::ZERO, Ratio::ZERO, None::<Ratio>);
         for (class, (costs, revenue)) in classes {
             exact += costs.iter().sum::<Ratio>();
-            let cost = exact.nearest(Money::PLACES) - std::mem::replace(&mut rounded, exact.nearest(Money::PLACES));
+            let cost = exact.nearest(Money::PLACES)
+                - std::mem::replace(&mut rounded, exact.nearest(Money::PLACES));
             let existing = if has_own_revenue {
                 Some(revenue)
             } else {
-                is_billed.then(|| evaluator.billed(Some(class), None, self.test, &study.file_name)).transpose()?
+                is_billed
+                    .then(|| evaluator.billed(Some(class), None, self.test, &study.file_name))
+                    .transpose()?
             };
-            existing.iter().for_each(|existing| *all_existing.get_or_insert_default() += existing);
+            existing
+                .iter()
+                .for_each(|existing| *all_existing.get_or_insert_default() += existing);
             self.figure("class", class, self.test.year, &cost);
             rows.push(line(class, &cost, existing.as_ref(), &costs));
         }
-        rows.push(line("Total", &rounded, all_existing.as_ref(), &evaluator.totals(study.moves.len(), self.test)?));
+        rows.push(line(
+            "Total",
+            &rounded,
+            all_existing.as_ref(),
+            &evaluator.totals(study.moves.len(), self.test)?,
+        ));
         Ok(self.by_component(
             "cost_by_class",
-            &["class", "cost_of_service", "existing_revenue", "change_percent"],
+            &[
+                "class",
+                "cost_of_service",
+                "existing_revenue",
+                "change_percent",
+            ],
             rows,
         ))
     }
@@ -332,7 +474,11 @@ impl Builder<'_> {
             }
         }
         let dates = study.effective.iter().map(ToString::to_string);
-        Ok(Sheet::new("rates", ["rates", "for"].map(str::to_owned).into_iter().chain(dates), rows))
+        Ok(Sheet::new(
+            "rates",
+            ["rates", "for"].map(str::to_owned).into_iter().chain(dates),
+            rows,
+        ))
     }
 
     fn rate_parts(&self) -> Result<Sheet> {
@@ -358,7 +504,11 @@ impl Builder<'_> {
                 ]);
             }
         }
-        Ok(Sheet::new("rate_parts", ["rates", "for", "part", "amount", "working"], rows))
+        Ok(Sheet::new(
+            "rate_parts",
+            ["rates", "for", "part", "amount", "working"],
+            rows,
+        ))
     }
 
     fn proof(&mut self, designed: &Tariff, warnings: &mut Vec<String>) -> Result<[Sheet; 2]> {
@@ -374,8 +524,13 @@ impl Builder<'_> {
                 .proof
                 .other_revenue
                 .as_ref()
-                .map_or(Ok(Ratio::ZERO), |other| self.evaluator.value(other, At::year(year)))?;
-            let (billed, required) = (schedules.iter().sum::<Ratio>(), self.evaluator.overall("requirement", year)?);
+                .map_or(Ok(Ratio::ZERO), |other| {
+                    self.evaluator.value(other, At::year(year))
+                })?;
+            let (billed, required) = (
+                schedules.iter().sum::<Ratio>(),
+                self.evaluator.overall("requirement", year)?,
+            );
             let (gap, name) = (&billed + &other - &required, study.years[year].to_string());
             self.figure("proof", "revenue", year, &(&billed + &other));
             rows.push(row![
@@ -386,8 +541,13 @@ impl Builder<'_> {
                 Cell::money(&gap),
                 Cell::percent(&gap, &required)
             ]);
-            let charged = designed.schedule_names().zip(&schedules).filter(|(_, amount)| !amount.is_zero());
-            by_schedule.extend(charged.map(|(schedule, amount)| row![&name, schedule, Cell::money(amount)]));
+            let charged = designed
+                .schedule_names()
+                .zip(&schedules)
+                .filter(|(_, amount)| !amount.is_zero());
+            by_schedule.extend(
+                charged.map(|(schedule, amount)| row![&name, schedule, Cell::money(amount)]),
+            );
         }
         Ok([
             Sheet::new(
@@ -402,7 +562,11 @@ impl Builder<'_> {
                 ],
                 rows,
             ),
-            Sheet::new("revenue_by_schedule", ["fiscal_year", "schedule", "amount"], by_schedule),
+            Sheet::new(
+                "revenue_by_schedule",
+                ["fiscal_year", "schedule", "amount"],
+                by_schedule,
+            ),
         ])
     }
 
@@ -410,14 +574,29 @@ impl Builder<'_> {
     fn workings(&self) -> Sheet {
         let row = |(name, input): (&String, &super::input::Input)| {
             let value = self.evaluator.worked_out(name, self.test.year)?;
-            Some(row![name, value.map(|value| Cell::up_to(&value, 6)), input.working()])
+            Some(row![
+                name,
+                value.map(|value| Cell::up_to(&value, 6)),
+                input.working()
+            ])
         };
-        Sheet::new("workings", ["name", "test_year", "formula"], self.study.values.iter().filter_map(row))
+        Sheet::new(
+            "workings",
+            ["name", "test_year", "formula"],
+            self.study.values.iter().filter_map(row),
+        )
     }
 }
 
 fn item(keys: Vec<String>, stage: usize) -> String {
-    let words: Vec<String> =
-        keys.into_iter().filter(|key| !key.is_empty()).chain((stage > 0).then(|| format!("stage {stage}"))).collect();
-    if words.is_empty() { "each".to_owned() } else { words.join(" / ") }
+    let words: Vec<String> = keys
+        .into_iter()
+        .filter(|key| !key.is_empty())
+        .chain((stage > 0).then(|| format!("stage {stage}")))
+        .collect();
+    if words.is_empty() {
+        "each".to_owned()
+    } else {
+        words.join(" / ")
+    }
 }

@@ -43,9 +43,19 @@ impl Conventions {
         date_columns: Vec<usize>,
         number_columns: Vec<usize>,
     ) -> Self {
-        let date_order = options.date_order.map_or_else(OnceLock::new, |order| Ok(order).into());
-        let decimal = options.decimal.map_or_else(OnceLock::new, |mark| Ok(mark).into());
-        Self { table: Arc::clone(table), date_columns, number_columns, date_order, decimal }
+        let date_order = options
+            .date_order
+            .map_or_else(OnceLock::new, |order| Ok(order).into());
+        let decimal = options
+            .decimal
+            .map_or_else(OnceLock::new, |mark| Ok(mark).into());
+        Self {
+            table: Arc::clone(table),
+            date_columns,
+            number_columns,
+            date_order,
+            decimal,
+        }
     }
 
     /// `None` for text that is no date. A month alone counts as its first day, if `takes_month`.
@@ -54,16 +64,23 @@ impl Conventions {
             Some(Written::Day(day)) => Some(day),
             Some(Written::Month(month)) if takes_month => Some(month.first_day()),
             Some(Written::Numeric { mdy, dmy }) if mdy == dmy => mdy,
-            Some(Written::Numeric { .. }) => {
-                dates::parse_day_in(text, self.date_order.get_or_init(|| self.settle_date_order()).clone()?)
-            }
+            Some(Written::Numeric { .. }) => dates::parse_day_in(
+                text,
+                self.date_order
+                    .get_or_init(|| self.settle_date_order())
+                    .clone()?,
+            ),
             _ => None,
         })
     }
 
     /// `None` for text that is no number.
     pub fn number(&self, text: &str) -> Result<Option<Ratio>> {
-        let mark = if text.contains(['.', ',']) { self.decimal()? } else { DecimalMark::Point };
+        let mark = if text.contains(['.', ',']) {
+            self.decimal()?
+        } else {
+            DecimalMark::Point
+        };
         Ok(numbers::parse(text, mark))
     }
 
@@ -72,15 +89,25 @@ impl Conventions {
     }
 
     /// Reads on until a batch has a cell that only one way can read, or for `most_batches`.
-    fn survey(&self, positions: &[usize], most_batches: usize, judge: impl Fn(&str) -> Evidence) -> Result<Findings> {
+    fn survey(
+        &self,
+        positions: &[usize],
+        most_batches: usize,
+        judge: impl Fn(&str) -> Evidence,
+    ) -> Result<Findings> {
         let mut findings = Findings::default();
         for chunk in self.table.chunks_of(Some(positions)).take(most_batches) {
             let batch = chunk?.decode()?;
-            for array in
-                positions.iter().map(|&position| &batch.columns[position]).filter(|array| columns::is_text(array))
+            for array in positions
+                .iter()
+                .map(|&position| &batch.columns[position])
+                .filter(|array| columns::is_text(array))
             {
                 for (text, row) in columns::text(array)?.iter().zip(&batch.rows) {
-                    let (text, kind) = (text.unwrap_or_default(), judge(text.unwrap_or_default()) as usize);
+                    let (text, kind) = (
+                        text.unwrap_or_default(),
+                        judge(text.unwrap_or_default()) as usize,
+                    );
                     if let Some(example) = findings.examples.get_mut(kind) {
                         example.get_or_insert_with(|| format!("{} in row {row}", quote(text)));
                         findings.counts[kind] += 1;
@@ -96,13 +123,18 @@ impl Conventions {
 
     fn settle_date_order(&self) -> Result<DateOrder> {
         const ADVICE: &str = "say which with --date-order mdy or --date-order dmy";
-        let findings = self.survey(&self.date_columns, usize::MAX, |text| match dates::parse(text) {
-            Some(Written::Numeric { dmy: None, .. }) => Evidence::OnlyFirst,
-            Some(Written::Numeric { mdy: None, .. }) => Evidence::OnlySecond,
-            Some(Written::Numeric { mdy, dmy }) if mdy != dmy => Evidence::Either,
-            _ => Evidence::None,
+        let findings = self.survey(&self.date_columns, usize::MAX, |text| {
+            match dates::parse(text) {
+                Some(Written::Numeric { dmy: None, .. }) => Evidence::OnlyFirst,
+                Some(Written::Numeric { mdy: None, .. }) => Evidence::OnlySecond,
+                Some(Written::Numeric { mdy, dmy }) if mdy != dmy => Evidence::Either,
+                _ => Evidence::None,
+            }
         })?;
-        match (findings.verdict(DateOrder::Mdy, DateOrder::Dmy), findings.examples) {
+        match (
+            findings.verdict(DateOrder::Mdy, DateOrder::Dmy),
+            findings.examples,
+        ) {
             // A slip or two in a file of month-first dates must not turn them all around.
             (Some(DateOrder::Dmy), [_, Some(dmy), _])
                 if findings.counts[1] < 3 && findings.counts[2] > 2 * findings.counts[1] + 1 =>
@@ -114,7 +146,10 @@ impl Conventions {
             }
             (Some(order), _) => Ok(order),
             (None, [Some(mdy), Some(dmy), _]) => {
-                bail!("{}: {mdy} has the month first, but {dmy} the day; {ADVICE}", self.table.name)
+                bail!(
+                    "{}: {mdy} has the month first, but {dmy} the day; {ADVICE}",
+                    self.table.name
+                )
             }
             (None, [.., either]) => {
                 let example = either.unwrap_or_else(|| "a date".to_owned());
@@ -131,30 +166,47 @@ impl Conventions {
         // Spreadsheets that write decimal commas do not separate cells with commas.
         let is_presumed = matches!(self.table.delimiter(), None | Some(b','));
         let has_whole_numbers = std::cell::Cell::new(false);
-        let findings = self.survey(&self.number_columns, if is_presumed { 1 } else { usize::MAX }, |text| {
-            if !text.contains(['.', ',']) {
-                has_whole_numbers.set(has_whole_numbers.get() || !text.is_empty());
-                return Evidence::None;
-            }
-            match (numbers::parse(text, DecimalMark::Point), numbers::parse(text, DecimalMark::Comma)) {
-                (Some(_), None) => Evidence::OnlyFirst,
-                (None, Some(_)) => Evidence::OnlySecond,
-                (Some(_), Some(_)) => Evidence::Either,
-                (None, None) => Evidence::None,
-            }
-        })?;
-        let is_american = is_presumed || (self.table.delimiter() != Some(b';') && has_whole_numbers.get());
-        match (findings.verdict(DecimalMark::Point, DecimalMark::Comma), findings.examples) {
+        let findings = self.survey(
+            &self.number_columns,
+            if is_presumed { 1 } else { usize::MAX },
+            |text| {
+                if !text.contains(['.', ',']) {
+                    has_whole_numbers.set(has_whole_numbers.get() || !text.is_empty());
+                    return Evidence::None;
+                }
+                match (
+                    numbers::parse(text, DecimalMark::Point),
+                    numbers::parse(text, DecimalMark::Comma),
+                ) {
+                    (Some(_), None) => Evidence::OnlyFirst,
+                    (None, Some(_)) => Evidence::OnlySecond,
+                    (Some(_), Some(_)) => Evidence::Either,
+                    (None, None) => Evidence::None,
+                }
+            },
+        )?;
+        let is_american =
+            is_presumed || (self.table.delimiter() != Some(b';') && has_whole_numbers.get());
+        match (
+            findings.verdict(DecimalMark::Point, DecimalMark::Comma),
+            findings.examples,
+        ) {
             // One slip of the hand in a file of commas must not turn its thousands into decimals.
             (Some(DecimalMark::Comma), [_, Some(comma), Some(either)])
                 if is_presumed && findings.counts[1] <= findings.counts[2] =>
             {
-                bail!("{}: {comma} has a decimal comma, which leaves {either} ambiguous; {ADVICE}", self.table.name)
+                bail!(
+                    "{}: {comma} has a decimal comma, which leaves {either} ambiguous; {ADVICE}",
+                    self.table.name
+                )
             }
             (Some(mark), _) => Ok(mark),
             (None, [Some(_), Some(_), _]) if is_presumed => Ok(DecimalMark::Point),
             (None, [Some(point), Some(comma), _]) => {
-                bail!("{}: {point} has a decimal point, but {comma} a comma; {ADVICE}", self.table.name)
+                bail!(
+                    "{}: {point} has a decimal point, but {comma} a comma; {ADVICE}",
+                    self.table.name
+                )
             }
             (None, [.., Some(either)]) if !is_american => {
                 bail!(

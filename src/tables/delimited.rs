@@ -35,40 +35,85 @@ pub(super) struct Shape {
 /// The first bytes of a file's text: enough to hold its header.
 pub(super) fn start_of(input: &Input) -> Result<Vec<u8>> {
     let mut start = Vec::new();
-    input.text(Arc::default())?.take(MAX_ROW_BYTES as u64).read_to_end(&mut start).context(CANNOT_READ)?;
+    input
+        .text(Arc::default())?
+        .take(MAX_ROW_BYTES as u64)
+        .read_to_end(&mut start)
+        .context(CANNOT_READ)?;
     Ok(start)
 }
 
-pub(super) fn open(input: Input, expected: &[String], keeps_totals: bool) -> Result<(Vec<String>, u64, super::Source)> {
+pub(super) fn open(
+    input: Input,
+    expected: &[String],
+    keeps_totals: bool,
+) -> Result<(Vec<String>, u64, super::Source)> {
     let start = start_of(&input)?;
     if start.iter().take(1024).any(|&byte| byte == 0) {
         bail!("it is not text, Parquet or an .xlsx workbook");
     }
-    let header = header::find(&start, expected).ok_or_else(|| error!("it has no header row; is it empty?"))?;
+    let header = header::find(&start, expected)
+        .ok_or_else(|| error!("it has no header row; is it empty?"))?;
     if header.body_start >= MAX_ROW_BYTES {
         return Err(row_too_long(1));
     }
     if let Some(line) = header.record_above(&start) {
-        bail!("line {line} looks like a row of data, but is above the header; move the header to the top");
+        bail!(
+            "line {line} looks like a row of data, but is above the header; move the header to the top"
+        );
     }
-    let header::Header { names, delimiter, body_start, body_line, .. } = header;
-    let (bytes, shape) = (input.bytes, Shape { delimiter, headers: names.clone().into(), keeps_totals });
-    Ok((names, bytes, super::Source::Delimited(Source { input, shape, body_start, body_line })))
+    let header::Header {
+        names,
+        delimiter,
+        body_start,
+        body_line,
+        ..
+    } = header;
+    let (bytes, shape) = (
+        input.bytes,
+        Shape {
+            delimiter,
+            headers: names.clone().into(),
+            keeps_totals,
+        },
+    );
+    Ok((
+        names,
+        bytes,
+        super::Source::Delimited(Source {
+            input,
+            shape,
+            body_start,
+            body_line,
+        }),
+    ))
 }
 
 fn row_too_long(line: u64) -> crate::Error {
-    error!("line {line} is longer than the limit of {} MiB; is a quote never closed?", MAX_ROW_BYTES >> 20)
+    error!(
+        "line {line} is longer than the limit of {} MiB; is a quote never closed?",
+        MAX_ROW_BYTES >> 20
+    )
 }
 
 impl Source {
     pub fn chunks(&self) -> Chunks<'_> {
         let consumed = Arc::default();
         let skip_header = |mut reader: Box<dyn Read + Send>| {
-            reader.read_exact(&mut vec![0; self.body_start]).context(CANNOT_READ).map(|()| reader)
+            reader
+                .read_exact(&mut vec![0; self.body_start])
+                .context(CANNOT_READ)
+                .map(|()| reader)
         };
         match self.input.text(Arc::clone(&consumed)).and_then(skip_header) {
             Ok(reader) => {
-                let mut cutter = Cutter { source: self, reader, consumed, rest: Vec::new(), line: self.body_line };
+                let mut cutter = Cutter {
+                    source: self,
+                    reader,
+                    consumed,
+                    rest: Vec::new(),
+                    line: self.body_line,
+                };
                 Box::new(std::iter::from_fn(move || cutter.next().transpose()))
             }
             Err(error) => Box::new(std::iter::once(Err(error))),
@@ -89,7 +134,11 @@ impl Cutter<'_> {
         let mut bytes = Vec::with_capacity(CHUNK_BYTES);
         bytes.append(&mut self.rest);
         let room = (CHUNK_BYTES - bytes.len()) as u64;
-        self.reader.by_ref().take(room).read_to_end(&mut bytes).context(CANNOT_READ)?;
+        self.reader
+            .by_ref()
+            .take(room)
+            .read_to_end(&mut bytes)
+            .context(CANNOT_READ)?;
         if bytes.is_empty() {
             return Ok(None);
         }
@@ -98,18 +147,29 @@ impl Cutter<'_> {
         // The last byte is held back, as it may be the first half of a CRLF.
         let whole_rows = |end: usize| last_row_end(&bytes, end, delimiter);
         let is_last = bytes.len() < CHUNK_BYTES;
-        let mut cut =
-            if is_last { bytes.len() } else { whole_rows(bytes.len() - 1).ok_or_else(|| row_too_long(self.line))? };
-        let (mut lines, most_rows) = (count_lines(&bytes[..cut]), CHUNK_ROWS.min(MAX_CELLS_IN_CHUNK / columns));
+        let mut cut = if is_last {
+            bytes.len()
+        } else {
+            whole_rows(bytes.len() - 1).ok_or_else(|| row_too_long(self.line))?
+        };
+        let (mut lines, most_rows) = (
+            count_lines(&bytes[..cut]),
+            CHUNK_ROWS.min(MAX_CELLS_IN_CHUNK / columns),
+        );
         if lines > most_rows {
-            cut = memchr2_iter(b'\n', b'\r', &bytes).nth(most_rows).and_then(whole_rows).unwrap_or(cut);
+            cut = memchr2_iter(b'\n', b'\r', &bytes)
+                .nth(most_rows)
+                .and_then(whole_rows)
+                .unwrap_or(cut);
             lines = count_lines(&bytes[..cut]);
         }
         self.rest = bytes.split_off(cut);
         let first_line = self.line;
         self.line += lines as u64;
         let weight = self.consumed.swap(0, Ordering::Relaxed);
-        Ok(Some(Chunk::new(weight, move || split(&bytes, &shape, first_line, lines + 1))))
+        Ok(Some(Chunk::new(weight, move || {
+            split(&bytes, &shape, first_line, lines + 1)
+        })))
     }
 }
 
@@ -133,7 +193,10 @@ impl TextColumn {
     fn push(&mut self, scanner: &mut Scanner, is_utf8: bool) -> Result<()> {
         let (start, end) = (scanner.at, scanner.cell_end(scanner.at));
         let is_bare = |byte: u8| (b'"'..0x7f).contains(&byte);
-        match (&scanner.bytes[start..end], scanner.bytes[start..].first_chunk::<16>()) {
+        match (
+            &scanner.bytes[start..end],
+            scanner.bytes[start..].first_chunk::<16>(),
+        ) {
             ([], _) => {}
             // A copy of fixed size needs no call to memcpy.
             (cell @ [first, ..], Some(padded))
@@ -156,11 +219,17 @@ impl TextColumn {
     /// Apart from [`Self::push`], so that the usual cell's path stays short.
     #[inline(never)]
     fn push_any(&mut self, scanner: &mut Scanner) -> Result<()> {
-        scanner.any_cell().map(|cell| self.bytes.extend_from_slice(cell.as_bytes()))
+        scanner
+            .any_cell()
+            .map(|cell| self.bytes.extend_from_slice(cell.as_bytes()))
     }
 
     fn finish(self) -> Result<ArrayRef> {
-        let array = StringArray::try_new(OffsetBuffer::new(self.ends.into()), Buffer::from_vec(self.bytes), None);
+        let array = StringArray::try_new(
+            OffsetBuffer::new(self.ends.into()),
+            Buffer::from_vec(self.bytes),
+            None,
+        );
         Ok(Arc::new(array.context(CANNOT_READ)?))
     }
 }
@@ -172,10 +241,16 @@ fn split(bytes: &[u8], shape: &Shape, first_line: u64, most_rows: usize) -> Resu
     let new_column = |_| {
         let mut ends = Vec::with_capacity(most_rows + 1);
         ends.push(0);
-        TextColumn { ends, bytes: Vec::with_capacity(2 * bytes.len() / width) }
+        TextColumn {
+            ends,
+            bytes: Vec::with_capacity(2 * bytes.len() / width),
+        }
     };
     let mut columns: Vec<TextColumn> = (0..width).map(new_column).collect();
-    let mut batch = Batch { rows: Vec::with_capacity(most_rows), ..Batch::default() };
+    let mut batch = Batch {
+        rows: Vec::with_capacity(most_rows),
+        ..Batch::default()
+    };
     while scanner.at < bytes.len() {
         let (line, start, mut goes_on) = (scanner.line, scanner.at, true);
         for column in &mut columns {
@@ -196,7 +271,9 @@ fn split(bytes: &[u8], shape: &Shape, first_line: u64, most_rows: usize) -> Resu
         }
         if !overrun.trim().is_empty() {
             let cells = quote(overrun.trim());
-            let words = format!("{cells} is past the last header; put quotes around a cell that holds the delimiter");
+            let words = format!(
+                "{cells} is past the last header; put quotes around a cell that holds the delimiter"
+            );
             batch.overruns.push((batch.rows.len(), words));
         } else if !columns[0].last().first().is_some_and(u8::is_ascii_digit) {
             let kind = kind_of_row(&columns, shape);
@@ -205,14 +282,19 @@ fn split(bytes: &[u8], shape: &Shape, first_line: u64, most_rows: usize) -> Resu
                     "line {line} is a header with the columns in another order; give each export as a file of its own"
                 );
             } else if kind != RowKind::Record {
-                batch.totals_rows.extend((kind == RowKind::Totals).then_some(line));
+                batch
+                    .totals_rows
+                    .extend((kind == RowKind::Totals).then_some(line));
                 columns.iter_mut().for_each(TextColumn::pop);
                 continue;
             }
         }
         batch.rows.push(line);
     }
-    batch.columns = columns.into_iter().map(TextColumn::finish).collect::<Result<_>>()?;
+    batch.columns = columns
+        .into_iter()
+        .map(TextColumn::finish)
+        .collect::<Result<_>>()?;
     Ok(batch)
 }
 
@@ -228,17 +310,43 @@ enum RowKind {
 
 /// What the row that was last pushed is.
 fn kind_of_row(columns: &[TextColumn], shape: &Shape) -> RowKind {
-    let mut cells = columns.iter().map(TextColumn::last).filter(|cell| !cell.is_empty());
-    let Some(first) = cells.next() else { return RowKind::Filler };
+    let mut cells = columns
+        .iter()
+        .map(TextColumn::last)
+        .filter(|cell| !cell.is_empty());
+    let Some(first) = cells.next() else {
+        return RowKind::Filler;
+    };
     let is = |cell: &[u8], header: &String| cell.eq_ignore_ascii_case(header.as_bytes());
-    if columns.len() > 2 && columns.iter().all(|column| shape.headers.iter().any(|header| is(column.last(), header))) {
-        let is_in_order = columns.iter().zip(&*shape.headers).all(|(column, header)| is(column.last(), header));
-        return if is_in_order { RowKind::Filler } else { RowKind::OtherHeader };
+    if columns.len() > 2
+        && columns
+            .iter()
+            .all(|column| shape.headers.iter().any(|header| is(column.last(), header)))
+    {
+        let is_in_order = columns
+            .iter()
+            .zip(&*shape.headers)
+            .all(|(column, header)| is(column.last(), header));
+        return if is_in_order {
+            RowKind::Filler
+        } else {
+            RowKind::OtherHeader
+        };
     }
-    let is_figure =
-        |cell: &[u8]| cell[1..].iter().all(|byte| b"0123456789.,() ".contains(byte)) && !cell[0].is_ascii_alphabetic();
-    let is_totals = !shape.keeps_totals && cells.all(is_figure) && str::from_utf8(first).is_ok_and(is_totals_label);
-    if is_totals { RowKind::Totals } else { RowKind::Record }
+    let is_figure = |cell: &[u8]| {
+        cell[1..]
+            .iter()
+            .all(|byte| b"0123456789.,() ".contains(byte))
+            && !cell[0].is_ascii_alphabetic()
+    };
+    let is_totals = !shape.keeps_totals
+        && cells.all(is_figure)
+        && str::from_utf8(first).is_ok_and(is_totals_label);
+    if is_totals {
+        RowKind::Totals
+    } else {
+        RowKind::Record
+    }
 }
 
 #[cfg(test)]
@@ -249,11 +357,21 @@ mod tests {
     use super::*;
 
     fn shape() -> Shape {
-        Shape { delimiter: b',', headers: ["w", "x", "y", "z"].map(str::to_owned).into(), keeps_totals: false }
+        Shape {
+            delimiter: b',',
+            headers: ["w", "x", "y", "z"].map(str::to_owned).into(),
+            keeps_totals: false,
+        }
     }
 
     fn cells(batch: &Batch) -> Vec<Vec<String>> {
-        let row = |row| batch.columns.iter().map(|column| column.as_string::<i32>().value(row).to_owned()).collect();
+        let row = |row| {
+            batch
+                .columns
+                .iter()
+                .map(|column| column.as_string::<i32>().value(row).to_owned())
+                .collect()
+        };
         (0..batch.len()).map(row).collect()
     }
 
@@ -278,7 +396,11 @@ mod tests {
 
     #[test]
     fn a_stray_quote_is_an_error_and_not_a_lost_row() {
-        for text in ["1,a,\"x,5\n2,b,y,6\n", "1,a,\"x,5\n2,b,5/8\",6\n", "1,a,\"x,5\n2,b,\"y\",6\n"] {
+        for text in [
+            "1,a,\"x,5\n2,b,y,6\n",
+            "1,a,\"x,5\n2,b,5/8\",6\n",
+            "1,a,\"x,5\n2,b,\"y\",6\n",
+        ] {
             let error = split(text.as_bytes(), &shape(), 7, 0).err().expect(text);
             assert!(error.to_string().starts_with("line 7: a quote"), "{error}");
         }

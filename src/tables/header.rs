@@ -21,12 +21,20 @@ impl Header {
     /// A line above the header that has figures and words in the same places as the first row below it.
     pub fn record_above(&self, start: &[u8]) -> Option<u64> {
         let pattern = |cells: Vec<String>| {
-            cells.iter().filter_map(|cell| cell.bytes().next()).map(|byte| byte.is_ascii_digit()).collect::<Vec<_>>()
+            cells
+                .iter()
+                .filter_map(|cell| cell.bytes().next())
+                .map(|byte| byte.is_ascii_digit())
+                .collect::<Vec<_>>()
         };
-        let below = pattern(Scanner::new(&start[self.body_start..], self.delimiter, 0, usize::MAX).row_of_text()?);
+        let below = pattern(
+            Scanner::new(&start[self.body_start..], self.delimiter, 0, usize::MAX).row_of_text()?,
+        );
         let mut above = Scanner::new(&start[..self.body_start], self.delimiter, 1, usize::MAX);
         let mut lines = std::iter::from_fn(|| Some((above.line, pattern(above.row_of_text()?))));
-        lines.find(|(_, cells)| cells.len() >= 3 && cells.contains(&true) && *cells == below).map(|(line, _)| line)
+        lines
+            .find(|(_, cells)| cells.len() >= 3 && cells.contains(&true) && *cells == below)
+            .map(|(line, _)| line)
     }
 }
 
@@ -36,16 +44,33 @@ pub(super) fn find(start: &[u8], expected: &[String]) -> Option<Header> {
     for delimiter in DELIMITERS {
         let mut scanner = Scanner::new(start, delimiter, 1, usize::MAX);
         for _ in 0..MAX_HEADER_ROW {
-            let Some(mut names) = scanner.row_of_text() else { break };
-            names.truncate(names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1));
+            let Some(mut names) = scanner.row_of_text() else {
+                break;
+            };
+            names.truncate(
+                names
+                    .iter()
+                    .rposition(|name| !name.is_empty())
+                    .map_or(0, |last| last + 1),
+            );
             let named = names.iter().filter(|name| !name.is_empty());
-            let known = named.clone().filter(|name| expected.contains(&fold(name))).count();
+            let known = named
+                .clone()
+                .filter(|name| expected.contains(&fold(name)))
+                .count();
             let fit = (known, named.count());
             let is_better = |best: &Header| {
-                fit.0 > best.fit.0 || (fit.0 == best.fit.0 && fit.1 > best.fit.1 && (known > 0 || best.fit.1 < 3))
+                fit.0 > best.fit.0
+                    || (fit.0 == best.fit.0 && fit.1 > best.fit.1 && (known > 0 || best.fit.1 < 3))
             };
             if fit.1 > 0 && best.as_ref().is_none_or(is_better) {
-                best = Some(Header { names, delimiter, body_start: scanner.at, body_line: scanner.line, fit });
+                best = Some(Header {
+                    names,
+                    delimiter,
+                    body_start: scanner.at,
+                    body_line: scanner.line,
+                    fit,
+                });
             }
         }
     }

@@ -13,8 +13,9 @@ use crate::error::{Context, Result, bail};
 
 const MAX_FOLDER_DEPTH: usize = 8;
 const MAX_GZIP_LAYERS: usize = 3;
-const TABLE_EXTENSIONS: [&str; 12] =
-    ["csv", "tsv", "tab", "psv", "txt", "dat", "gz", "parquet", "pq", "xlsx", "xlsm", "xls"];
+const TABLE_EXTENSIONS: [&str; 12] = [
+    "csv", "tsv", "tab", "psv", "txt", "dat", "gz", "parquet", "pq", "xlsx", "xlsm", "xls",
+];
 
 /// A file that can be opened again and again.
 #[derive(Clone)]
@@ -33,22 +34,43 @@ pub(super) enum Kind {
 impl Input {
     pub fn open(path: &Path) -> Result<Self> {
         if path == Path::new("-") {
-            return Self::spool(|spool| io::copy(&mut io::stdin().lock(), spool).map(drop).context("cannot read it"));
+            return Self::spool(|spool| {
+                io::copy(&mut io::stdin().lock(), spool)
+                    .map(drop)
+                    .context("cannot read it")
+            });
         }
         let mut file = File::open(path).context("cannot open it")?;
         let metadata = file.metadata().context("cannot open it")?;
         if metadata.is_file() {
-            return Ok(Self { path: path.to_owned(), bytes: metadata.len(), _spool: None });
+            return Ok(Self {
+                path: path.to_owned(),
+                bytes: metadata.len(),
+                _spool: None,
+            });
         }
-        Self::spool(|spool| io::copy(&mut file, spool).map(drop).context("cannot read it"))
+        Self::spool(|spool| {
+            io::copy(&mut file, spool)
+                .map(drop)
+                .context("cannot read it")
+        })
     }
 
     /// A temporary file, which lasts as long as the input does.
     pub fn spool(fill: impl FnOnce(&mut File) -> Result<()>) -> Result<Self> {
-        let mut spool = NamedTempFile::new().context("cannot make a temporary file; check TMPDIR")?;
+        let mut spool =
+            NamedTempFile::new().context("cannot make a temporary file; check TMPDIR")?;
         fill(spool.as_file_mut())?;
-        let bytes = spool.as_file().metadata().context("cannot read a temporary file")?.len();
-        Ok(Self { path: spool.path().to_owned(), bytes, _spool: Some(Arc::new(spool.into_temp_path())) })
+        let bytes = spool
+            .as_file()
+            .metadata()
+            .context("cannot read a temporary file")?
+            .len();
+        Ok(Self {
+            path: spool.path().to_owned(),
+            bytes,
+            _spool: Some(Arc::new(spool.into_temp_path())),
+        })
     }
 
     pub fn file(&self) -> Result<File> {
@@ -57,18 +79,24 @@ impl Input {
 
     pub fn kind(&self) -> Result<Kind> {
         let mut start = Vec::new();
-        self.file()?.take(4).read_to_end(&mut start).context("cannot read it")?;
+        self.file()?
+            .take(4)
+            .read_to_end(&mut start)
+            .context("cannot read it")?;
         Ok(match &start[..] {
             b"PAR1" => Kind::Parquet,
             b"PK\x03\x04" => Kind::Workbook,
-            b"\xd0\xcf\x11\xe0" => bail!("it is an old .xls workbook or has a password; save it as .xlsx or CSV"),
+            b"\xd0\xcf\x11\xe0" => {
+                bail!("it is an old .xls workbook or has a password; save it as .xlsx or CSV")
+            }
             _ => Kind::Text,
         })
     }
 
     /// The file's text, unpacked and, if it is UTF-16, as UTF-8. `consumed` counts the bytes read from disk.
     pub fn text(&self, consumed: Arc<AtomicU64>) -> Result<Box<dyn Read + Send>> {
-        let mut reader: Box<dyn BufRead + Send> = Box::new(BufReader::new(Counted(self.file()?, consumed)));
+        let mut reader: Box<dyn BufRead + Send> =
+            Box::new(BufReader::new(Counted(self.file()?, consumed)));
         for _ in 0..=MAX_GZIP_LAYERS {
             let start = reader.fill_buf().context(CANNOT_READ)?;
             if start.starts_with(b"\x1f\x8b") {
@@ -77,9 +105,18 @@ impl Input {
                 bail!("it is a gzipped Parquet file or workbook; unpack it first");
             } else if let Some(encoding) = utf16(start) {
                 let mut builder = encoding_rs_io::DecodeReaderBytesBuilder::new();
-                return Ok(Box::new(builder.encoding(Some(encoding)).strip_bom(true).build(reader)));
+                return Ok(Box::new(
+                    builder
+                        .encoding(Some(encoding))
+                        .strip_bom(true)
+                        .build(reader),
+                ));
             } else {
-                let mark = if start.starts_with(b"\xef\xbb\xbf") { 3 } else { 0 };
+                let mark = if start.starts_with(b"\xef\xbb\xbf") {
+                    3
+                } else {
+                    0
+                };
                 reader.consume(mark);
                 return Ok(reader);
             }
@@ -94,7 +131,9 @@ struct Counted(File, Arc<AtomicU64>);
 
 impl Read for Counted {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&count| _ = self.1.fetch_add(count as u64, Ordering::Relaxed))
+        self.0
+            .read(buffer)
+            .inspect(|&count| _ = self.1.fetch_add(count as u64, Ordering::Relaxed))
     }
 }
 
@@ -108,8 +147,16 @@ fn utf16(start: &[u8]) -> Option<&'static Encoding> {
 
 /// UTF-16 where it is marked or evident, UTF-8 where it is valid, and otherwise Windows-1252.
 pub(crate) fn decode_text(bytes: &[u8]) -> String {
-    let fallback = if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 };
-    utf16(bytes).unwrap_or(fallback).decode(bytes).0.into_owned()
+    let fallback = if str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    };
+    utf16(bytes)
+        .unwrap_or(fallback)
+        .decode(bytes)
+        .0
+        .into_owned()
 }
 
 /// The columns that a partitioned export keeps in its folders' names, as in `zone=2/`.
@@ -118,14 +165,20 @@ pub(super) fn partitions(path: &Path) -> impl Iterator<Item = (String, String)> 
         let mut pieces = text.split('%');
         let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
         for piece in pieces {
-            match piece.split_at_checked(2).and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest))) {
+            match piece
+                .split_at_checked(2)
+                .and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest)))
+            {
                 Some((byte, rest)) => bytes.extend([byte].into_iter().chain(rest.bytes())),
                 None => bytes.extend([b'%'].into_iter().chain(piece.bytes())),
             }
         }
         String::from_utf8_lossy(&bytes).replace("__HIVE_DEFAULT_PARTITION__", "")
     };
-    let folders = path.ancestors().skip(1).map_while(|folder| folder.file_name()?.to_str()?.split_once('='));
+    let folders = path
+        .ancestors()
+        .skip(1)
+        .map_while(|folder| folder.file_name()?.to_str()?.split_once('='));
     folders.map(move |(key, value)| (unescaped(key), unescaped(value)))
 }
 
@@ -147,7 +200,10 @@ pub(crate) fn expand_folders(paths: &[PathBuf]) -> Result<Files> {
             files.tables.push(path.clone())
         }
         if files.tables.len() == before {
-            bail!("the folder {} holds no CSV, Parquet or .xlsx file", path.display());
+            bail!(
+                "the folder {} holds no CSV, Parquet or .xlsx file",
+                path.display()
+            );
         }
     }
     Ok(files)
@@ -155,10 +211,15 @@ pub(crate) fn expand_folders(paths: &[PathBuf]) -> Result<Files> {
 
 fn walk(folder: &Path, depth: usize, files: &mut Files) -> Result<()> {
     if depth > MAX_FOLDER_DEPTH {
-        bail!("{} is nested deeper than the limit of {MAX_FOLDER_DEPTH} folders", folder.display());
+        bail!(
+            "{} is nested deeper than the limit of {MAX_FOLDER_DEPTH} folders",
+            folder.display()
+        );
     }
-    let entries = fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<PathBuf> = entries.context(format_args!("cannot list {}", folder.display()))?;
+    let entries =
+        fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut paths: Vec<PathBuf> =
+        entries.context(format_args!("cannot list {}", folder.display()))?;
     paths.sort();
     for path in paths {
         let name = path.file_name().unwrap_or_default().to_string_lossy();

@@ -88,7 +88,10 @@ pub(crate) type Chunks<'a> = Box<dyn Iterator<Item = Result<Chunk>> + Send + 'a>
 
 impl Chunk {
     fn new(weight: u64, decode: impl FnOnce() -> Result<Batch> + Send + 'static) -> Self {
-        Self { weight, decode: Box::new(decode) }
+        Self {
+            weight,
+            decode: Box::new(decode),
+        }
     }
 
     pub fn decode(self) -> Result<Batch> {
@@ -99,16 +102,34 @@ impl Chunk {
 impl Batch {
     fn numbered(batch: &RecordBatch, first_row: u64) -> Self {
         let rows = (first_row..first_row + batch.num_rows() as u64).collect();
-        Self { columns: batch.columns().to_vec(), rows, ..Self::default() }
+        Self {
+            columns: batch.columns().to_vec(),
+            rows,
+            ..Self::default()
+        }
     }
 
     /// Only some rows of a columnar batch, by their numbers.
     pub fn only(mut self, is_wanted: impl Fn(u64) -> bool) -> Result<Self> {
-        let mask = BooleanArray::from(self.rows.iter().map(|&row| is_wanted(row)).collect::<Vec<_>>());
+        let mask = BooleanArray::from(
+            self.rows
+                .iter()
+                .map(|&row| is_wanted(row))
+                .collect::<Vec<_>>(),
+        );
         if mask.false_count() > 0 {
-            let filtered = self.columns.iter().map(|column| arrow_select::filter::filter(column, &mask));
-            self.columns = filtered.collect::<Result<_, _>>().context("cannot select rows")?;
-            self.rows = mask.values().set_indices().map(|index| self.rows[index]).collect();
+            let filtered = self
+                .columns
+                .iter()
+                .map(|column| arrow_select::filter::filter(column, &mask));
+            self.columns = filtered
+                .collect::<Result<_, _>>()
+                .context("cannot select rows")?;
+            self.rows = mask
+                .values()
+                .set_indices()
+                .map(|index| self.rows[index])
+                .collect();
         }
         Ok(self)
     }
@@ -130,11 +151,19 @@ impl Table {
         {
             return Self::open(
                 Path::new(file),
-                &ReadOptions { sheet: Some(sheet.to_owned()), is_sheet_optional: false, ..options.clone() },
+                &ReadOptions {
+                    sheet: Some(sheet.to_owned()),
+                    is_sheet_optional: false,
+                    ..options.clone()
+                },
                 expected,
             );
         }
-        let name = if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() };
+        let name = if path == Path::new("-") {
+            "standard input".to_owned()
+        } else {
+            path.display().to_string()
+        };
         let expected: Vec<String> = expected.iter().map(|header| fold(header)).collect();
         let open = || -> Result<_> {
             let input = input::Input::open(path)?;
@@ -146,8 +175,8 @@ impl Table {
             delimited::open(input, &expected, options.keeps_totals)
         };
         let (mut headers, bytes, source) = open().context(&name)?;
-        let partitions =
-            input::partitions(path).filter(|(key, _)| headers.iter().all(|header| fold(header) != fold(key)));
+        let partitions = input::partitions(path)
+            .filter(|(key, _)| headers.iter().all(|header| fold(header) != fold(key)));
         let (keys, partitions): (Vec<String>, Vec<String>) = partitions.unzip();
         headers.extend(keys);
         if headers.len() > MAX_COLUMNS {
@@ -156,28 +185,60 @@ impl Table {
                 headers.len()
             );
         }
-        Ok(Arc::new(Self { name, headers, bytes, source, filter: None, partitions: partitions.into() }))
+        Ok(Arc::new(Self {
+            name,
+            headers,
+            bytes,
+            source,
+            filter: None,
+            partitions: partitions.into(),
+        }))
     }
 
     /// A file that must be Parquet, as those of a ledger are.
     pub fn open_parquet(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
-        let (headers, bytes, source) = input::Input::open(path).and_then(parquet_in::open).context(&name)?;
-        Ok(Self { name, headers, bytes, source, filter: None, partitions: Arc::default() })
+        let (headers, bytes, source) = input::Input::open(path)
+            .and_then(parquet_in::open)
+            .context(&name)?;
+        Ok(Self {
+            name,
+            headers,
+            bytes,
+            source,
+            filter: None,
+            partitions: Arc::default(),
+        })
     }
 
     /// The same table with only some rows, which keep their numbers.
     pub fn only(self, is_wanted: impl Fn(u64) -> bool + Send + Sync + 'static) -> Self {
-        Self { filter: Some(Arc::new(is_wanted)), ..self }
+        Self {
+            filter: Some(Arc::new(is_wanted)),
+            ..self
+        }
     }
 
     /// Opens files, and the files in folders.
-    pub fn open_all(paths: &[PathBuf], options: &ReadOptions, expected: &[String]) -> Result<Vec<Arc<Self>>> {
-        expand_folders(paths)?.tables.iter().map(|path| Self::open(path, options, expected)).collect()
+    pub fn open_all(
+        paths: &[PathBuf],
+        options: &ReadOptions,
+        expected: &[String],
+    ) -> Result<Vec<Arc<Self>>> {
+        expand_folders(paths)?
+            .tables
+            .iter()
+            .map(|path| Self::open(path, options, expected))
+            .collect()
     }
 
     pub fn in_memory(name: &str, batch: &RecordBatch) -> Arc<Self> {
-        let headers = batch.schema().fields().iter().map(|field| field.name().clone()).collect();
+        let headers = batch
+            .schema()
+            .fields()
+            .iter()
+            .map(|field| field.name().clone())
+            .collect();
         Arc::new(Self {
             name: name.to_owned(),
             headers,
@@ -198,7 +259,11 @@ impl Table {
     }
 
     /// As [`Self::chunks_of`], but a columnar file may also pass over row groups.
-    pub fn chunks_where(&self, wanted: Option<&[usize]>, is_needed: &dyn Fn(&RowGroup) -> bool) -> Chunks<'_> {
+    pub fn chunks_where(
+        &self,
+        wanted: Option<&[usize]>,
+        is_needed: &dyn Fn(&RowGroup) -> bool,
+    ) -> Chunks<'_> {
         let chunks = match &self.source {
             Source::Delimited(source) => source.chunks(),
             Source::Parquet(source) => source.chunks(wanted, is_needed),
@@ -208,16 +273,29 @@ impl Table {
             }
         };
         Box::new(chunks.map(|chunk| {
-            let (chunk, name, filter) = (chunk.context(&self.name)?, self.name.clone(), self.filter.clone());
+            let (chunk, name, filter) = (
+                chunk.context(&self.name)?,
+                self.name.clone(),
+                self.filter.clone(),
+            );
             let partitions = Arc::clone(&self.partitions);
             let filtered = move |mut batch: Batch| {
                 let constant = |value| {
-                    Arc::new(StringArray::from_iter_values(std::iter::repeat_n(value, batch.rows.len()))) as ArrayRef
+                    Arc::new(StringArray::from_iter_values(std::iter::repeat_n(
+                        value,
+                        batch.rows.len(),
+                    ))) as ArrayRef
                 };
                 batch.columns.extend(partitions.iter().map(constant));
-                if let Some(is_wanted) = filter { batch.only(&*is_wanted) } else { Ok(batch) }
+                if let Some(is_wanted) = filter {
+                    batch.only(&*is_wanted)
+                } else {
+                    Ok(batch)
+                }
             };
-            Ok(Chunk::new(chunk.weight, move || chunk.decode().and_then(filtered).context(name)))
+            Ok(Chunk::new(chunk.weight, move || {
+                chunk.decode().and_then(filtered).context(name)
+            }))
         }))
     }
 
@@ -228,10 +306,16 @@ impl Table {
     /// The column with this header, whatever its letter case, spaces or dashes.
     pub fn find(&self, header: &str) -> Result<Option<usize>> {
         let wanted = fold(header);
-        let mut found = (0..self.headers.len()).filter(|&column| fold(&self.headers[column]) == wanted);
+        let mut found =
+            (0..self.headers.len()).filter(|&column| fold(&self.headers[column]) == wanted);
         match (found.next(), found.next()) {
             (Some(first), Some(second)) => {
-                bail!("{}: columns {} and {} are both headed {header}; rename one", self.name, first + 1, second + 1)
+                bail!(
+                    "{}: columns {} and {} are both headed {header}; rename one",
+                    self.name,
+                    first + 1,
+                    second + 1
+                )
             }
             (first, _) => Ok(first),
         }
@@ -246,16 +330,26 @@ impl Table {
     }
 
     fn delimiter(&self) -> Option<u8> {
-        if let Source::Delimited(source) = &self.source { Some(source.shape.delimiter) } else { None }
+        if let Source::Delimited(source) = &self.source {
+            Some(source.shape.delimiter)
+        } else {
+            None
+        }
     }
 }
 
 /// Whether a cell reads `Total`, `Grand total:`, `Subtotal for route 5` or the like.
 pub(crate) fn is_totals_label(text: &str) -> bool {
     let lower = text.trim_start_matches(['*', ' ']).to_lowercase();
-    let rest =
-        ["grand ", "report ", "sub-", "sub ", "sub"].iter().find_map(|word| lower.strip_prefix(word)).unwrap_or(&lower);
-    let Some(rest) = rest.strip_prefix("totals").or(rest.strip_prefix("total")).or(lower.strip_prefix("sum")) else {
+    let rest = ["grand ", "report ", "sub-", "sub ", "sub"]
+        .iter()
+        .find_map(|word| lower.strip_prefix(word))
+        .unwrap_or(&lower);
+    let Some(rest) = rest
+        .strip_prefix("totals")
+        .or(rest.strip_prefix("total"))
+        .or(lower.strip_prefix("sum"))
+    else {
         return false;
     };
     let rest = rest.trim_start();

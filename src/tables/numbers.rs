@@ -25,20 +25,34 @@ pub(crate) fn is_absent(text: &str) -> bool {
 
 /// A number with any of a currency sign, thousands separators, and a minus or an accountant's brackets.
 pub(super) fn parse(text: &str, mark: DecimalMark) -> Option<Ratio> {
-    let (decimal, thousands) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
+    let (decimal, thousands) = if mark == DecimalMark::Point {
+        ('.', ',')
+    } else {
+        (',', '.')
+    };
     fn bare(text: &str) -> &str {
         text.trim().trim_start_matches('$').trim_start()
     }
     let text = bare(text);
-    let negative = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
-    let negative = negative.or(text.strip_prefix(['-', '−'])).or(text.strip_suffix('-'));
+    let negative = text
+        .strip_prefix('(')
+        .and_then(|inner| inner.strip_suffix(')'));
+    let negative = negative
+        .or(text.strip_prefix(['-', '−']))
+        .or(text.strip_suffix('-'));
     let unsigned = bare(negative.or(text.strip_prefix('+')).unwrap_or(text));
-    let (whole, fraction) = unsigned.split_at(unsigned.find([decimal, 'e', 'E']).unwrap_or(unsigned.len()));
-    let groups: Vec<&str> = whole.split([thousands, ' ', '\u{a0}', '\u{202f}', '\'', '’']).collect();
+    let (whole, fraction) =
+        unsigned.split_at(unsigned.find([decimal, 'e', 'E']).unwrap_or(unsigned.len()));
+    let groups: Vec<&str> = whole
+        .split([thousands, ' ', '\u{a0}', '\u{202f}', '\'', '’'])
+        .collect();
     let is_grouped = (1..=3).contains(&groups[0].len())
         && !groups[0].starts_with('0')
         && groups[1..].iter().all(|group| group.len() == 3);
-    if (groups.len() > 1 && !is_grouped) || fraction.contains(thousands) || whole.starts_with(['-', '+']) {
+    if (groups.len() > 1 && !is_grouped)
+        || fraction.contains(thousands)
+        || whole.starts_with(['-', '+'])
+    {
         return None;
     }
     let number = Ratio::parse(&(groups.concat() + &fraction.replace(',', ".")))?;
@@ -48,7 +62,18 @@ pub(super) fn parse(text: &str, mark: DecimalMark) -> Option<Ratio> {
 /// The digits of a plain unsigned number with at most `places` decimals after a point, and whether it has the point.
 #[inline]
 pub(super) fn parse_plain(text: &[u8], places: u32) -> Option<(i64, bool)> {
-    const POWERS: [i64; 10] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000, 1_000_000_000];
+    const POWERS: [i64; 10] = [
+        1,
+        10,
+        100,
+        1_000,
+        10_000,
+        100_000,
+        1_000_000,
+        10_000_000,
+        100_000_000,
+        1_000_000_000,
+    ];
     if text.len() > 18 || !text.last()?.is_ascii_digit() {
         return None;
     }
@@ -60,7 +85,10 @@ pub(super) fn parse_plain(text: &[u8], places: u32) -> Option<(i64, bool)> {
             _ => return None,
         }
     }
-    Some((digits.checked_mul(*POWERS.get((places as usize).checked_sub(decimals)?)?)?, decimals > 0))
+    Some((
+        digits.checked_mul(*POWERS.get((places as usize).checked_sub(decimals)?)?)?,
+        decimals > 0,
+    ))
 }
 
 #[cfg(test)]
@@ -84,8 +112,16 @@ mod tests {
             ("--5", None, None),
             ("12 ccf", None, None),
         ] {
-            assert_eq!(parse(text, Point), with_point.and_then(Ratio::parse), "{text}");
-            assert_eq!(parse(text, Comma), with_comma.and_then(Ratio::parse), "{text}");
+            assert_eq!(
+                parse(text, Point),
+                with_point.and_then(Ratio::parse),
+                "{text}"
+            );
+            assert_eq!(
+                parse(text, Comma),
+                with_comma.and_then(Ratio::parse),
+                "{text}"
+            );
         }
     }
 }

@@ -43,7 +43,10 @@ impl Column {
     pub const NULL: Self = Self::Constant(ABSENT);
 
     pub fn same_text(text: &str, rows: usize) -> Self {
-        Self::Coded(Coded { codes: vec![0; rows], values: vec![text.to_owned()] })
+        Self::Coded(Coded {
+            codes: vec![0; rows],
+            values: vec![text.to_owned()],
+        })
     }
 
     pub fn integer(&self, row: usize) -> Option<i64> {
@@ -69,9 +72,10 @@ impl Column {
         match self {
             Self::Constant(_) => self,
             Self::Integers(values) => Self::Indexed(values, Arc::clone(index)),
-            Self::Coded(Coded { codes, values }) => {
-                Self::Coded(Coded { codes: index.iter().map(|&row| codes[row as usize]).collect(), values })
-            }
+            Self::Coded(Coded { codes, values }) => Self::Coded(Coded {
+                codes: index.iter().map(|&row| codes[row as usize]).collect(),
+                values,
+            }),
             other => other.take(&index.iter().map(|&row| row as usize).collect::<Vec<_>>()),
         }
     }
@@ -81,10 +85,12 @@ impl Column {
         match self {
             Self::Constant(value) => Self::Constant(*value),
             Self::Integers(values) => Self::Integers(rows.iter().map(|&row| values[row]).collect()),
-            Self::Indexed(values, index) => Self::Indexed(values.clone(), rows.iter().map(|&row| index[row]).collect()),
-            Self::Text(strings) => {
-                Self::Text(StringArray::from_iter_values(rows.iter().map(|&row| columns::at(strings, row))))
+            Self::Indexed(values, index) => {
+                Self::Indexed(values.clone(), rows.iter().map(|&row| index[row]).collect())
             }
+            Self::Text(strings) => Self::Text(StringArray::from_iter_values(
+                rows.iter().map(|&row| columns::at(strings, row)),
+            )),
             Self::Coded(coded) => Self::Coded(Coded {
                 codes: rows.iter().map(|&row| coded.codes[row]).collect(),
                 values: coded.values.clone(),
@@ -105,19 +111,36 @@ pub(crate) struct EncodedRows(Vec<EncodedColumn>);
 impl Layout {
     pub fn new(columns: Vec<(String, ColumnType)>) -> Self {
         let field = |(name, column_type): &(String, ColumnType)| {
-            let typed = |physical, logical| Type::primitive_type_builder(name, physical).with_logical_type(logical);
+            let typed = |physical, logical| {
+                Type::primitive_type_builder(name, physical).with_logical_type(logical)
+            };
             let builder = match *column_type {
                 ColumnType::Text => typed(Physical::BYTE_ARRAY, Some(LogicalType::String)),
                 ColumnType::Date => typed(Physical::INT32, Some(LogicalType::Date)),
                 ColumnType::Integer => typed(Physical::INT64, None),
-                ColumnType::Decimal(places) => typed(Physical::INT64, Some(LogicalType::decimal(places as i32, 18)))
-                    .with_precision(18)
-                    .with_scale(places as i32),
+                ColumnType::Decimal(places) => typed(
+                    Physical::INT64,
+                    Some(LogicalType::decimal(places as i32, 18)),
+                )
+                .with_precision(18)
+                .with_scale(places as i32),
             };
-            Arc::new(builder.with_repetition(Repetition::OPTIONAL).build().expect("these four types are valid Parquet"))
+            Arc::new(
+                builder
+                    .with_repetition(Repetition::OPTIONAL)
+                    .build()
+                    .expect("these four types are valid Parquet"),
+            )
         };
-        let root = Type::group_type_builder("schema").with_fields(columns.iter().map(field).collect()).build();
-        Self { columns, schema: SchemaDescriptor::new(Arc::new(root.expect("a group of valid fields is valid"))) }
+        let root = Type::group_type_builder("schema")
+            .with_fields(columns.iter().map(field).collect())
+            .build();
+        Self {
+            columns,
+            schema: SchemaDescriptor::new(Arc::new(
+                root.expect("a group of valid fields is valid"),
+            )),
+        }
     }
 
     pub fn columns(&self) -> &[(String, ColumnType)] {
@@ -126,19 +149,40 @@ impl Layout {
 
     /// The one of `columns`, which are in this layout, that has a name.
     pub fn column<'a>(&self, columns: &'a [Column], name: &str) -> Option<&'a Column> {
-        self.columns.iter().position(|(other, _)| other == name).map(|position| &columns[position])
+        self.columns
+            .iter()
+            .position(|(other, _)| other == name)
+            .map(|position| &columns[position])
     }
 
     pub fn encode(&self, columns: &[Column], rows: usize) -> Result<EncodedRows> {
-        assert_eq!(columns.len(), self.columns.len(), "a batch has its layout's columns");
+        assert_eq!(
+            columns.len(),
+            self.columns.len(),
+            "a batch has its layout's columns"
+        );
         let encode = |(index, column)| {
-            parquet_pages::encode(self.schema.column(index), column, rows).context("cannot encode Parquet")
+            parquet_pages::encode(self.schema.column(index), column, rows)
+                .context("cannot encode Parquet")
         };
-        columns.iter().enumerate().filter(|_| rows > 0).map(encode).collect::<Result<_>>().map(EncodedRows)
+        columns
+            .iter()
+            .enumerate()
+            .filter(|_| rows > 0)
+            .map(encode)
+            .collect::<Result<_>>()
+            .map(EncodedRows)
     }
 
     pub fn csv_header(&self) -> Vec<u8> {
-        (self.columns.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>().join(",") + "\n").into_bytes()
+        (self
+            .columns
+            .iter()
+            .map(|(name, _)| name.as_str())
+            .collect::<Vec<_>>()
+            .join(",")
+            + "\n")
+            .into_bytes()
     }
 
     pub fn to_csv(&self, columns: &[Column], rows: usize) -> Vec<u8> {
@@ -146,7 +190,9 @@ impl Layout {
         // A column often repeats its last cell, and copying that is quicker than spelling it out again.
         let mut last = vec![(ABSENT, String::new()); columns.len()];
         for row in 0..rows {
-            for ((column, (_, column_type)), last) in columns.iter().zip(&self.columns).zip(&mut last) {
+            for ((column, (_, column_type)), last) in
+                columns.iter().zip(&self.columns).zip(&mut last)
+            {
                 if let Some(value) = column.integer(row) {
                     if value != last.0 {
                         *last = match *column_type {
@@ -175,11 +221,18 @@ impl Layout {
                         .map(|row| Some(column.text(row)).filter(|text| !text.is_empty()))
                         .collect::<StringArray>(),
                 ),
-                ColumnType::Date => Arc::new(integers.map(|day| day.map(|day| day as i32)).collect::<Date32Array>()),
+                ColumnType::Date => Arc::new(
+                    integers
+                        .map(|day| day.map(|day| day as i32))
+                        .collect::<Date32Array>(),
+                ),
                 ColumnType::Integer => Arc::new(integers.collect::<Int64Array>()),
                 ColumnType::Decimal(places) => {
-                    let digits: Decimal128Array = integers.map(|digits| digits.map(i128::from)).collect();
-                    Arc::new(digits.with_data_type(arrow_schema::DataType::Decimal128(18, places as i8)))
+                    let digits: Decimal128Array =
+                        integers.map(|digits| digits.map(i128::from)).collect();
+                    Arc::new(
+                        digits.with_data_type(arrow_schema::DataType::Decimal128(18, places as i8)),
+                    )
                 }
             };
             (name.clone(), array, true)
@@ -198,10 +251,13 @@ impl ParquetWriter {
     pub fn create(path: &Path, layout: &Layout) -> Result<Self> {
         let failure = format!("cannot write {}", path.display());
         let version = KeyValue::new("curbstop.format".to_owned(), "1".to_owned());
-        let properties = WriterProperties::builder().set_key_value_metadata(Some(vec![version])).build();
+        let properties = WriterProperties::builder()
+            .set_key_value_metadata(Some(vec![version]))
+            .build();
         let file = File::create(path).context(&failure)?;
         let writer =
-            SerializedFileWriter::new(file, layout.schema.root_schema_ptr(), Arc::new(properties)).context(&failure)?;
+            SerializedFileWriter::new(file, layout.schema.root_schema_ptr(), Arc::new(properties))
+                .context(&failure)?;
         Ok(Self { writer, failure })
     }
 
@@ -211,12 +267,18 @@ impl ParquetWriter {
         }
         let mut group = self.writer.next_row_group().context(&self.failure)?;
         for column in rows.0 {
-            group.append_column(&column.bytes, column.summary).context(&self.failure)?;
+            group
+                .append_column(&column.bytes, column.summary)
+                .context(&self.failure)?;
         }
         group.close().map(drop).context(&self.failure)
     }
 
     pub fn finish(self) -> Result<()> {
-        self.writer.into_inner().context(&self.failure)?.flush().context(&self.failure)
+        self.writer
+            .into_inner()
+            .context(&self.failure)?
+            .flush()
+            .context(&self.failure)
     }
 }

@@ -34,8 +34,16 @@ struct Values {
     range: Option<(i64, i64)>,
 }
 
-pub(super) fn encode(descriptor: ColumnDescPtr, column: &Column, rows: usize) -> Result<EncodedColumn> {
-    let width = if descriptor.physical_type() == Physical::INT32 { 4 } else { 8 };
+pub(super) fn encode(
+    descriptor: ColumnDescPtr,
+    column: &Column,
+    rows: usize,
+) -> Result<EncodedColumn> {
+    let width = if descriptor.physical_type() == Physical::INT32 {
+        4
+    } else {
+        8
+    };
     let mut page = Vec::new();
     let (present, values) = match column {
         Column::Constant(value) => {
@@ -46,12 +54,22 @@ pub(super) fn encode(descriptor: ColumnDescPtr, column: &Column, rows: usize) ->
         Column::Integers(cells) => {
             let present = cells.iter().filter(|&&cell| cell != ABSENT).count();
             push_levels(&mut page, rows, present, |row| cells[row] != ABSENT);
-            let kept: Option<Vec<i64>> =
-                (present < rows).then(|| cells.iter().copied().filter(|&cell| cell != ABSENT).collect());
-            (present, integers(kept.as_deref().unwrap_or(cells), width, page))
+            let kept: Option<Vec<i64>> = (present < rows).then(|| {
+                cells
+                    .iter()
+                    .copied()
+                    .filter(|&cell| cell != ABSENT)
+                    .collect()
+            });
+            (
+                present,
+                integers(kept.as_deref().unwrap_or(cells), width, page),
+            )
         }
         Column::Indexed(values, index) => {
-            let Some((codes, entries)) = dictionary(values).filter(|(_, entries)| !entries.contains(&ABSENT)) else {
+            let Some((codes, entries)) =
+                dictionary(values).filter(|(_, entries)| !entries.contains(&ABSENT))
+            else {
                 return encode(
                     descriptor,
                     &Column::Integers(index.iter().map(|&row| values[row as usize]).collect()),
@@ -65,26 +83,53 @@ pub(super) fn encode(descriptor: ColumnDescPtr, column: &Column, rows: usize) ->
         Column::Coded(coded) if coded.values.len() > MAX_ENTRIES => {
             return encode(
                 descriptor,
-                &Column::Text(StringArray::from_iter_values((0..rows).map(|row| column.text(row)))),
+                &Column::Text(StringArray::from_iter_values(
+                    (0..rows).map(|row| column.text(row)),
+                )),
                 rows,
             );
         }
         Column::Text(strings) => {
-            let present = (0..rows).filter(|&row| !columns::at(strings, row).is_empty()).count();
-            push_levels(&mut page, rows, present, |row| !columns::at(strings, row).is_empty());
+            let present = (0..rows)
+                .filter(|&row| !columns::at(strings, row).is_empty())
+                .count();
+            push_levels(&mut page, rows, present, |row| {
+                !columns::at(strings, row).is_empty()
+            });
             push_texts(&mut page, strings, present);
-            (present, Values { dictionary: None, data: page, range: None })
+            (
+                present,
+                Values {
+                    dictionary: None,
+                    data: page,
+                    range: None,
+                },
+            )
         }
         Column::Coded(coded) => {
             let is_present = |code: &u32| !coded.values[*code as usize].is_empty();
-            let kept: Option<Vec<u32>> =
-                coded.values.contains(&String::new()).then(|| coded.codes.iter().copied().filter(is_present).collect());
+            let kept: Option<Vec<u32>> = coded
+                .values
+                .contains(&String::new())
+                .then(|| coded.codes.iter().copied().filter(is_present).collect());
             let codes = kept.as_deref().unwrap_or(&coded.codes);
-            push_levels(&mut page, rows, codes.len(), |row| is_present(&coded.codes[row]));
+            push_levels(&mut page, rows, codes.len(), |row| {
+                is_present(&coded.codes[row])
+            });
             push_codes(&mut page, codes, coded.values.len());
             let mut entries = Vec::new();
-            coded.values.iter().for_each(|text| push_text(&mut entries, text));
-            (codes.len(), Values { dictionary: Some((entries, coded.values.len())), data: page, range: None })
+            coded
+                .values
+                .iter()
+                .for_each(|text| push_text(&mut entries, text));
+            (
+                codes.len(),
+                Values {
+                    dictionary: Some((entries, coded.values.len())),
+                    data: page,
+                    range: None,
+                },
+            )
         }
     };
     write_pages(descriptor, values, rows, rows - present)
@@ -92,15 +137,27 @@ pub(super) fn encode(descriptor: ColumnDescPtr, column: &Column, rows: usize) ->
 
 fn constant(value: i64, count: usize, width: usize, mut data: Vec<u8>) -> Values {
     if count == 0 {
-        return Values { dictionary: None, data, range: None };
+        return Values {
+            dictionary: None,
+            data,
+            range: None,
+        };
     }
     data.push(1);
     push_run(&mut data, count, 0);
-    Values { dictionary: Some((value.to_le_bytes()[..width].to_vec(), 1)), data, range: Some((value, value)) }
+    Values {
+        dictionary: Some((value.to_le_bytes()[..width].to_vec(), 1)),
+        data,
+        range: Some((value, value)),
+    }
 }
 
 fn range(values: &[i64]) -> Option<(i64, i64)> {
-    values.iter().copied().min().zip(values.iter().copied().max())
+    values
+        .iter()
+        .copied()
+        .min()
+        .zip(values.iter().copied().max())
 }
 
 fn integers(values: &[i64], width: usize, mut data: Vec<u8>) -> Values {
@@ -108,17 +165,30 @@ fn integers(values: &[i64], width: usize, mut data: Vec<u8>) -> Values {
         return coded_integers(&codes, &entries, width, data);
     }
     push_integers(&mut data, values, width);
-    Values { dictionary: None, data, range: range(values) }
+    Values {
+        dictionary: None,
+        data,
+        range: range(values),
+    }
 }
 
 fn coded_integers(codes: &[u16], entries: &[i64], width: usize, mut data: Vec<u8>) -> Values {
     if entries.len() < 2 {
-        return constant(entries.first().copied().unwrap_or(0), codes.len(), width, data);
+        return constant(
+            entries.first().copied().unwrap_or(0),
+            codes.len(),
+            width,
+            data,
+        );
     }
     push_codes(&mut data, codes, entries.len());
     let mut plain = Vec::new();
     push_integers(&mut plain, entries, width);
-    Values { dictionary: Some((plain, entries.len())), data, range: range(entries) }
+    Values {
+        dictionary: Some((plain, entries.len())),
+        data,
+        range: range(entries),
+    }
 }
 
 /// Each value's code and the distinct values, unless there are too many for a dictionary to pay.
@@ -128,7 +198,8 @@ fn dictionary(values: &[i64]) -> Option<(Vec<u16>, Vec<i64>)> {
     let mut slots = vec![0_u16; 1 << SLOT_BITS];
     let (mut codes, mut entries) = (vec![0; values.len()], Vec::new());
     for (code, &value) in codes.iter_mut().zip(values) {
-        let mut slot = (value.cast_unsigned().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOT_BITS)) as usize;
+        let mut slot = (value.cast_unsigned().wrapping_mul(0x9e37_79b9_7f4a_7c15)
+            >> (64 - SLOT_BITS)) as usize;
         *code = loop {
             match slots[slot].checked_sub(1) {
                 Some(code) if entries[usize::from(code)] == value => break code,
@@ -146,7 +217,11 @@ fn dictionary(values: &[i64]) -> Option<(Vec<u16>, Vec<i64>)> {
 
 fn push_integers(page: &mut Vec<u8>, values: &[i64], width: usize) {
     if width == 4 {
-        page.extend(values.iter().flat_map(|&value| (value as i32).to_le_bytes()));
+        page.extend(
+            values
+                .iter()
+                .flat_map(|&value| (value as i32).to_le_bytes()),
+        );
     } else {
         page.extend(values.iter().flat_map(|value| value.to_le_bytes()));
     }
@@ -160,10 +235,17 @@ fn push_text(page: &mut Vec<u8>, text: &str) {
 fn push_texts(page: &mut Vec<u8>, strings: &StringArray, present: usize) {
     let (bytes, ends) = (strings.value_data(), strings.value_offsets());
     page.reserve((ends[ends.len() - 1] - ends[0]) as usize + 4 * present + 16);
-    for (row, cell) in ends.windows(2).enumerate().filter(|(row, cell)| cell[1] > cell[0] && strings.is_valid(*row)) {
+    for (row, cell) in ends
+        .windows(2)
+        .enumerate()
+        .filter(|(row, cell)| cell[1] > cell[0] && strings.is_valid(*row))
+    {
         let length = (cell[1] - cell[0]) as usize;
         // A copy of fixed size needs no call to memcpy.
-        match bytes[cell[0] as usize..].first_chunk::<16>().filter(|_| length <= 16) {
+        match bytes[cell[0] as usize..]
+            .first_chunk::<16>()
+            .filter(|_| length <= 16)
+        {
             Some(padded) => {
                 page.extend_from_slice(&(length as u32).to_le_bytes());
                 page.extend_from_slice(padded);
@@ -175,12 +257,23 @@ fn push_texts(page: &mut Vec<u8>, strings: &StringArray, present: usize) {
 }
 
 /// Definition levels: which rows are not null.
-fn push_levels(page: &mut Vec<u8>, rows: usize, present: usize, is_present: impl Fn(usize) -> bool) {
+fn push_levels(
+    page: &mut Vec<u8>,
+    rows: usize,
+    present: usize,
+    is_present: impl Fn(usize) -> bool,
+) {
     let mut levels = Vec::new();
     if present == rows || present == 0 {
         push_run(&mut levels, rows, u8::from(present > 0));
     } else {
-        push_packed(&mut levels, &(0..rows).map(|row| u32::from(is_present(row))).collect::<Vec<_>>(), 1);
+        push_packed(
+            &mut levels,
+            &(0..rows)
+                .map(|row| u32::from(is_present(row)))
+                .collect::<Vec<_>>(),
+            1,
+        );
     }
     page.extend_from_slice(&(levels.len() as u32).to_le_bytes());
     page.extend_from_slice(&levels);
@@ -213,27 +306,44 @@ fn push_packed<T: Copy + Into<u32>>(page: &mut Vec<u8>, values: &[T], bits: u32)
     let (start, size) = (page.len(), groups * bits as usize);
     page.resize(start + size + 16, 0);
     // Eight values make `bits` whole bytes; each write's spare bytes are overwritten by the next.
-    let four =
-        |four: &[T]| u128::from(four.iter().rev().fold(0_u64, |word, &value| word << bits | u64::from(value.into())));
+    let four = |four: &[T]| {
+        u128::from(
+            four.iter()
+                .rev()
+                .fold(0_u64, |word, &value| word << bits | u64::from(value.into())),
+        )
+    };
     let mut push_eight = |group: usize, low: &[T], high: &[T]| {
         page[start + group * bits as usize..][..16]
             .copy_from_slice(&(four(low) | four(high) << (4 * bits)).to_le_bytes());
     };
     let (eights, rest) = values.as_chunks::<8>();
-    eights.iter().enumerate().for_each(|(group, eight)| push_eight(group, &eight[..4], &eight[4..]));
+    eights
+        .iter()
+        .enumerate()
+        .for_each(|(group, eight)| push_eight(group, &eight[..4], &eight[4..]));
     let (low, high) = rest.split_at(rest.len().min(4));
     push_eight(eights.len(), low, high);
     page.truncate(start + size);
 }
 
-fn write_pages(descriptor: ColumnDescPtr, values: Values, rows: usize, nulls: usize) -> Result<EncodedColumn> {
+fn write_pages(
+    descriptor: ColumnDescPtr,
+    values: Values,
+    rows: usize,
+    nulls: usize,
+) -> Result<EncodedColumn> {
     let mut sink = TrackedWrite::new(Vec::with_capacity(values.data.len() + 1024));
     let mut writer = SerializedPageWriter::new(&mut sink);
     let mut encoder = snap::raw::Encoder::new();
     let mut compress = |plain: &[u8]| {
-        encoder.compress_vec(plain).map(Bytes::from).map_err(|cause| ParquetError::External(cause.into()))
+        encoder
+            .compress_vec(plain)
+            .map(Bytes::from)
+            .map_err(|cause| ParquetError::External(cause.into()))
     };
-    let (mut unpacked_size, mut encodings, mut dictionary_offset) = (0, vec![Encoding::RLE, Encoding::PLAIN], None);
+    let (mut unpacked_size, mut encodings, mut dictionary_offset) =
+        (0, vec![Encoding::RLE, Encoding::PLAIN], None);
     if let Some((plain, entries)) = &values.dictionary {
         let page = Page::DictionaryPage {
             buf: compress(plain)?,
@@ -241,7 +351,9 @@ fn write_pages(descriptor: ColumnDescPtr, values: Values, rows: usize, nulls: us
             encoding: Encoding::PLAIN,
             is_sorted: false,
         };
-        unpacked_size += writer.write_page(CompressedPage::new(page, plain.len()))?.uncompressed_size;
+        unpacked_size += writer
+            .write_page(CompressedPage::new(page, plain.len()))?
+            .uncompressed_size;
         encodings.push(Encoding::RLE_DICTIONARY);
         dictionary_offset = Some(0);
     }
@@ -258,7 +370,13 @@ fn write_pages(descriptor: ColumnDescPtr, values: Values, rows: usize, nulls: us
 
     let ((min, max), nulls) = (values.range.unzip(), Some(nulls as u64));
     let statistics = match descriptor.physical_type() {
-        Physical::INT32 => Statistics::int32(min.map(|min| min as i32), max.map(|max| max as i32), None, nulls, false),
+        Physical::INT32 => Statistics::int32(
+            min.map(|min| min as i32),
+            max.map(|max| max as i32),
+            None,
+            nulls,
+            false,
+        ),
         Physical::INT64 => Statistics::int64(min, max, None, nulls, false),
         _ => Statistics::byte_array(None, None, None, nulls, false),
     };

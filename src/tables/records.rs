@@ -6,7 +6,7 @@ use std::sync::Arc;
 use arrow_array::StringArray;
 
 use super::{Conventions, ReadOptions, Table, columns};
-use crate::error::{Error, Result, bail, error};
+use crate::error::{Error, Place, Result, bail, error};
 use crate::units::{Day, Month, Ratio};
 use crate::words::{fold, list, quote};
 
@@ -32,14 +32,31 @@ pub(crate) struct Record<'a> {
 }
 
 impl Records {
-    pub fn read(path: &Path, options: &ReadOptions, required: &[&str], optional: &[&str]) -> Result<Self> {
-        let expected: Vec<String> = required.iter().chain(optional).map(|&name| name.to_owned()).collect();
+    pub fn read(
+        path: &Path,
+        options: &ReadOptions,
+        required: &[&str],
+        optional: &[&str],
+    ) -> Result<Self> {
+        let expected: Vec<String> = required
+            .iter()
+            .chain(optional)
+            .map(|&name| name.to_owned())
+            .collect();
         let tables = Table::open_all(&[path.to_owned()], options, &expected)?;
-        tables.into_iter().map(|table| File::read(table, options, required, &expected)).collect::<Result<_>>().map(Self)
+        tables
+            .into_iter()
+            .map(|table| File::read(table, options, required, &expected))
+            .collect::<Result<_>>()
+            .map(Self)
     }
 
     pub fn headers(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().flat_map(|file| &file.table.headers).map(String::as_str).filter(|header| !header.is_empty())
+        self.0
+            .iter()
+            .flat_map(|file| &file.table.headers)
+            .map(String::as_str)
+            .filter(|header| !header.is_empty())
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -49,28 +66,58 @@ impl Records {
     pub fn iter(&self) -> impl Iterator<Item = Record<'_>> {
         self.0.iter().flat_map(|file| {
             file.batches.iter().flat_map(move |(cells, rows)| {
-                rows.iter().enumerate().map(move |(index, &row)| Record { file, cells, index, row })
+                rows.iter().enumerate().map(move |(index, &row)| Record {
+                    file,
+                    cells,
+                    index,
+                    row,
+                })
             })
         })
     }
 }
 
 impl File {
-    fn read(table: Arc<Table>, options: &ReadOptions, required: &[&str], expected: &[String]) -> Result<Self> {
+    fn read(
+        table: Arc<Table>,
+        options: &ReadOptions,
+        required: &[&str],
+        expected: &[String],
+    ) -> Result<Self> {
         for name in expected {
             if table.find(name)?.is_none() && required.contains(&name.as_str()) {
                 let (needed, found) = (list(required), list(&table.headers));
-                bail!("{} has no column {name}; it needs {needed}, and its headers are {found}", table.name);
+                bail!(
+                    "{} has no column {name}; it needs {needed}, and its headers are {found}",
+                    table.name
+                );
             }
         }
         let mut batches = Vec::new();
         for batch in table.batches() {
             let batch = batch?;
             table.refuse_overruns(&batch)?;
-            batches.push((batch.columns.iter().map(columns::text).collect::<Result<_>>()?, batch.rows));
+            batches.push((
+                batch
+                    .columns
+                    .iter()
+                    .map(columns::text)
+                    .collect::<Result<_>>()?,
+                batch.rows,
+            ));
         }
-        let positions = |names: &[&str]| names.iter().filter_map(|name| table.find(name).ok()?).collect();
-        let conventions = Conventions::new(&table, options, positions(&DATE_COLUMNS), positions(&NUMBER_COLUMNS));
+        let positions = |names: &[&str]| {
+            names
+                .iter()
+                .filter_map(|name| table.find(name).ok()?)
+                .collect()
+        };
+        let conventions = Conventions::new(
+            &table,
+            options,
+            positions(&DATE_COLUMNS),
+            positions(&NUMBER_COLUMNS),
+        );
         Ok(Self {
             folded_headers: table.headers.iter().map(|header| fold(header)).collect(),
             table,
@@ -81,18 +128,22 @@ impl File {
 }
 
 impl<'a> Record<'a> {
-    pub fn place(self) -> String {
-        format!("{}, row {}", self.file.table.name, self.row)
+    pub fn place(self) -> Place {
+        Place::in_file(&self.file.table.name).at_row(self.row)
     }
 
     pub fn fault(self, cause: impl std::fmt::Display) -> Error {
-        error!("{}: {cause}", self.place())
+        error!("{cause}").at(&self.place())
     }
 
     /// The cell under a header, unless it is empty or there is no such column.
     pub fn get(self, name: &str) -> Option<&'a str> {
         let name = fold(name);
-        let column = self.file.folded_headers.iter().position(|header| *header == name)?;
+        let column = self
+            .file
+            .folded_headers
+            .iter()
+            .position(|header| *header == name)?;
         Some(columns::at(&self.cells[column], self.index)).filter(|text| !columns::is_absent(text))
     }
 
@@ -100,8 +151,16 @@ impl<'a> Record<'a> {
         value.ok_or_else(|| self.fault(format!("{name} is empty; fill it in or remove the row")))
     }
 
-    fn parsed<T>(self, name: &str, kind: &str, parse: impl Fn(&str) -> Result<Option<T>>) -> Result<Option<T>> {
-        let parse = |text| parse(text)?.ok_or_else(|| self.fault(format!("{name} is {}; write {kind}", quote(text))));
+    fn parsed<T>(
+        self,
+        name: &str,
+        kind: &str,
+        parse: impl Fn(&str) -> Result<Option<T>>,
+    ) -> Result<Option<T>> {
+        let parse = |text| {
+            parse(text)?
+                .ok_or_else(|| self.fault(format!("{name} is {}; write {kind}", quote(text))))
+        };
         self.get(name).map(parse).transpose()
     }
 
@@ -110,7 +169,9 @@ impl<'a> Record<'a> {
     }
 
     pub fn number(self, name: &str) -> Result<Option<Ratio>> {
-        self.parsed(name, "a number of at most 30 digits", |text| self.file.conventions.number(text))
+        self.parsed(name, "a number of at most 30 digits", |text| {
+            self.file.conventions.number(text)
+        })
     }
 
     pub fn need_number(self, name: &str) -> Result<Ratio> {
@@ -120,16 +181,26 @@ impl<'a> Record<'a> {
     pub fn need_day(self, name: &str) -> Result<Day> {
         self.present(
             name,
-            self.parsed(name, "a date such as 2025-07-01", |text| self.file.conventions.day(text, false))?,
+            self.parsed(name, "a date such as 2025-07-01", |text| {
+                self.file.conventions.day(text, false)
+            })?,
         )
     }
 
     pub fn month(self, name: &str) -> Result<Option<Month>> {
-        self.parsed(name, "a month such as 2025-07", |text| Ok(self.file.conventions.day(text, true)?.map(Day::month)))
+        self.parsed(name, "a month such as 2025-07", |text| {
+            Ok(self.file.conventions.day(text, true)?.map(Day::month))
+        })
     }
 
     pub fn year(self, name: &str) -> Result<Option<i32>> {
-        let digits = |text: &str| text.trim_start_matches(['F', 'Y', 'f', 'y', ' ']).parse().ok();
-        self.parsed(name, "a year such as 2026", |text| Ok(digits(text).filter(|year| (1901..2200).contains(year))))
+        let digits = |text: &str| {
+            text.trim_start_matches(['F', 'Y', 'f', 'y', ' '])
+                .parse()
+                .ok()
+        };
+        self.parsed(name, "a year such as 2026", |text| {
+            Ok(digits(text).filter(|year| (1901..2200).contains(year)))
+        })
     }
 }

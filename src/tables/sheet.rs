@@ -34,11 +34,18 @@ impl Cell {
     /// With no more places than it needs, up to `most`.
     pub fn up_to(number: &Ratio, most: u32) -> Self {
         let shown = number.nearest(most);
-        Self::Number(number.clone(), (0..most).find(|&places| shown.nearest(places) == shown).unwrap_or(most))
+        Self::Number(
+            number.clone(),
+            (0..most)
+                .find(|&places| shown.nearest(places) == shown)
+                .unwrap_or(most),
+        )
     }
 
     pub fn percent(part: &Ratio, whole: &Ratio) -> Self {
-        part.percent_of(whole).map(|percent| Self::Number(percent, 2)).into()
+        part.percent_of(whole)
+            .map(|percent| Self::Number(percent, 2))
+            .into()
     }
 
     pub fn text(text: impl Display) -> Self {
@@ -46,7 +53,11 @@ impl Cell {
     }
 
     pub fn number(&self) -> Option<&Ratio> {
-        if let Self::Number(number, _) = self { Some(number) } else { None }
+        if let Self::Number(number, _) = self {
+            Some(number)
+        } else {
+            None
+        }
     }
 }
 
@@ -111,22 +122,37 @@ impl Sheet {
         columns: impl IntoIterator<Item = S>,
         rows: impl IntoIterator<Item = Vec<Cell>>,
     ) -> Self {
-        let columns = columns.into_iter().map(|column| column.to_string()).collect();
-        Self { name: name.to_owned(), columns, rows: rows.into_iter().collect() }
+        let columns = columns
+            .into_iter()
+            .map(|column| column.to_string())
+            .collect();
+        Self {
+            name: name.to_owned(),
+            columns,
+            rows: rows.into_iter().collect(),
+        }
     }
 
     pub fn is_numeric(&self, column: usize) -> bool {
-        self.rows.iter().any(|row| row.get(column).and_then(Cell::number).is_some())
+        self.rows
+            .iter()
+            .any(|row| row.get(column).and_then(Cell::number).is_some())
     }
 
     /// A column's name as a heading for people.
     pub fn heading(&self, column: usize) -> String {
-        title(&self.columns[column]).replace("Ccf", "CCF").replace(" ccf", " CCF").replace(" percent", " %")
+        title(&self.columns[column])
+            .replace("Ccf", "CCF")
+            .replace(" ccf", " CCF")
+            .replace(" percent", " %")
     }
 
     pub fn to_csv(&self) -> Vec<u8> {
         let mut csv = Vec::new();
-        for row in [&self.columns.iter().map(Cell::from).collect()].into_iter().chain(&self.rows) {
+        for row in [&self.columns.iter().map(Cell::from).collect()]
+            .into_iter()
+            .chain(&self.rows)
+        {
             for cell in row {
                 match cell {
                     Cell::Empty => {}
@@ -144,15 +170,26 @@ impl Sheet {
 /// In columns, for a terminal.
 impl Display for Sheet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let headings: Vec<Cell> = (0..self.columns.len()).map(|column| self.heading(column).into()).collect();
+        let headings: Vec<Cell> = (0..self.columns.len())
+            .map(|column| self.heading(column).into())
+            .collect();
         let rows = || [&headings].into_iter().chain(&self.rows);
-        let width =
-            |column| rows().filter_map(|row| row.get(column)).map(|cell: &Cell| cell.to_string().chars().count()).max();
-        let layout: Vec<_> =
-            (0..headings.len()).map(|column| (width(column).unwrap_or(0), self.is_numeric(column))).collect();
+        let width = |column| {
+            rows()
+                .filter_map(|row| row.get(column))
+                .map(|cell: &Cell| cell.to_string().chars().count())
+                .max()
+        };
+        let layout: Vec<_> = (0..headings.len())
+            .map(|column| (width(column).unwrap_or(0), self.is_numeric(column)))
+            .collect();
         for row in rows() {
             let padded = |(cell, &(width, is_numeric))| {
-                if is_numeric { format!("{cell:>width$}  ") } else { format!("{cell:width$}  ") }
+                if is_numeric {
+                    format!("{cell:>width$}  ")
+                } else {
+                    format!("{cell:width$}  ")
+                }
             };
             let line: String = row.iter().zip(&layout).map(padded).collect();
             writeln!(f, "{}", line.trim_end().replace(char::is_control, "?"))?;
@@ -163,14 +200,21 @@ impl Display for Sheet {
 
 /// Writes a user's text as one CSV cell, with an apostrophe before anything that a spreadsheet would run as a formula.
 pub(crate) fn push_csv_text(csv: &mut Vec<u8>, text: &str) {
-    let is_formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']) && Ratio::parse(text).is_none();
-    let needs_quotes =
-        text.bytes().fold(false, |needs, byte| needs | matches!(byte, b'"' | b',' | b';' | b'\t' | b'\n' | b'\r'));
+    let is_formula =
+        text.starts_with(['=', '+', '-', '@', '\t', '\r']) && Ratio::parse(text).is_none();
+    let needs_quotes = text.bytes().fold(false, |needs, byte| {
+        needs | matches!(byte, b'"' | b',' | b';' | b'\t' | b'\n' | b'\r')
+    });
     csv.extend(needs_quotes.then_some(b'"'));
     csv.extend(is_formula.then_some(b'\''));
     if needs_quotes {
         csv.extend_from_slice(
-            if text.contains('"') { text.replace('"', "\"\"").into() } else { Cow::from(text) }.as_bytes(),
+            if text.contains('"') {
+                text.replace('"', "\"\"").into()
+            } else {
+                Cow::from(text)
+            }
+            .as_bytes(),
         );
         csv.push(b'"');
     } else {
@@ -185,16 +229,30 @@ pub(crate) fn end_csv_row(csv: &mut Vec<u8>) {
 }
 
 /// A table with more rows than a sheet holds goes on in further sheets.
-pub(crate) fn write_workbook<'a>(path: &Path, sheets: impl IntoIterator<Item = &'a Sheet>) -> Result<()> {
+pub(crate) fn write_workbook<'a>(
+    path: &Path,
+    sheets: impl IntoIterator<Item = &'a Sheet>,
+) -> Result<()> {
     const MAX_ROWS: usize = 1_000_000;
     let mut workbook = Workbook::new();
     let write = || {
         for sheet in sheets {
-            for (part, rows) in sheet.rows.chunks(MAX_ROWS).chain(sheet.rows.is_empty().then_some(&[][..])).enumerate()
+            for (part, rows) in sheet
+                .rows
+                .chunks(MAX_ROWS)
+                .chain(sheet.rows.is_empty().then_some(&[][..]))
+                .enumerate()
             {
-                let name =
-                    if part == 0 { format!("{:.31}", sheet.name) } else { format!("{:.26} {}", sheet.name, part + 1) };
-                write_worksheet(workbook.add_worksheet().set_name(name)?, &sheet.columns, rows)?;
+                let name = if part == 0 {
+                    format!("{:.31}", sheet.name)
+                } else {
+                    format!("{:.26} {}", sheet.name, part + 1)
+                };
+                write_worksheet(
+                    workbook.add_worksheet().set_name(name)?,
+                    &sheet.columns,
+                    rows,
+                )?;
             }
         }
         workbook.save(path)
@@ -207,14 +265,26 @@ fn write_worksheet(
     columns: &[String],
     rows: &[Vec<Cell>],
 ) -> Result<(), XlsxError> {
-    let number_format = |places: usize| format!("#,##0{}{}", if places > 0 { "." } else { "" }, "0".repeat(places));
-    let formats: Vec<Format> = (0..=12).map(|places| Format::new().set_num_format(number_format(places))).collect();
-    worksheet.write_row_with_format(0, 0, columns, &Format::new().set_bold())?.set_freeze_panes(1, 0)?;
+    let number_format = |places: usize| {
+        format!(
+            "#,##0{}{}",
+            if places > 0 { "." } else { "" },
+            "0".repeat(places)
+        )
+    };
+    let formats: Vec<Format> = (0..=12)
+        .map(|places| Format::new().set_num_format(number_format(places)))
+        .collect();
+    worksheet
+        .write_row_with_format(0, 0, columns, &Format::new().set_bold())?
+        .set_freeze_panes(1, 0)?;
     for (row, cells) in (1..).zip(rows) {
         for (column, cell) in (0..).zip(cells) {
             match cell {
                 Cell::Empty => continue,
-                Cell::Text(text) => worksheet.write_string(row, column, format!("{text:.32000}"))?,
+                Cell::Text(text) => {
+                    worksheet.write_string(row, column, format!("{text:.32000}"))?
+                }
                 Cell::Number(number, places) => worksheet.write_number_with_format(
                     row,
                     column,

@@ -25,24 +25,44 @@ pub(super) fn to_text(input: &Input, options: &ReadOptions, expected: &[String])
     check_size(input)?;
     let mut workbook = Workbook::new(BufReader::new(input.file()?)).context(DAMAGED)?;
     let is_worksheet = |sheet: &&calamine::Sheet| sheet.typ == calamine::SheetType::WorkSheet;
-    let names: Vec<String> =
-        workbook.sheets_metadata().iter().filter(is_worksheet).map(|sheet| sheet.name.clone()).collect();
-    if let Some(wanted) = options.sheet.as_ref().filter(|_| !options.is_sheet_optional) {
+    let names: Vec<String> = workbook
+        .sheets_metadata()
+        .iter()
+        .filter(is_worksheet)
+        .map(|sheet| sheet.name.clone())
+        .collect();
+    if let Some(wanted) = options
+        .sheet
+        .as_ref()
+        .filter(|_| !options.is_sheet_optional)
+    {
         let Some(name) = names.iter().find(|name| fold(name) == fold(wanted)) else {
-            bail!("it has no sheet {}; its sheets are {}", quote(wanted), list(&names));
+            bail!(
+                "it has no sheet {}; its sheets are {}",
+                quote(wanted),
+                list(&names)
+            );
         };
         return write_sheet(&mut workbook, name, options, MAX_ROWS);
     }
     let mut fitting = Vec::new();
     for name in &names {
-        let start = delimited::start_of(&write_sheet(&mut workbook, name, options, header::MAX_HEADER_ROW as u32)?)?;
+        let start = delimited::start_of(&write_sheet(
+            &mut workbook,
+            name,
+            options,
+            header::MAX_HEADER_ROW as u32,
+        )?)?;
         fitting.extend(header::find(&start, expected).map(|header| (header.fit.0, name)));
     }
     let best = fitting.iter().map(|(known, _)| *known).max().unwrap_or(0);
     fitting.retain(|(known, _)| *known >= best.min(if options.is_sheet_optional { 2 } else { 3 }));
-    if let Some(&named) =
-        fitting.iter().find(|(_, name)| options.sheet.as_ref().is_some_and(|wanted| fold(name) == fold(wanted)))
-    {
+    if let Some(&named) = fitting.iter().find(|(_, name)| {
+        options
+            .sheet
+            .as_ref()
+            .is_some_and(|wanted| fold(name) == fold(wanted))
+    }) {
         fitting = vec![named];
     }
     match fitting[..] {
@@ -72,7 +92,9 @@ fn check_size(input: &Input) -> Result<()> {
         };
         if size > *room {
             let (sheets, text) = (MAX_UNPACKED_BYTES >> 20, MAX_HELD_BYTES >> 20);
-            bail!("it unpacks to more than the limit of {sheets} MiB of sheets or {text} MiB of text; save it as CSV");
+            bail!(
+                "it unpacks to more than the limit of {sheets} MiB of sheets or {text} MiB of text; save it as CSV"
+            );
         }
         *room -= size;
     }
@@ -98,13 +120,19 @@ impl Write for CellGauge {
 }
 
 /// Each row becomes the line of the same number.
-fn write_sheet(workbook: &mut Workbook, name: &str, options: &ReadOptions, most_rows: u32) -> Result<Input> {
+fn write_sheet(
+    workbook: &mut Workbook,
+    name: &str,
+    options: &ReadOptions,
+    most_rows: u32,
+) -> Result<Input> {
     const CANNOT_SPOOL: &str = "cannot write a temporary file; check TMPDIR";
     let mut cells = workbook.worksheet_cells_reader(name).context(DAMAGED)?;
     Input::spool(|file| {
         let (mut text, mut at, mut written) = (BufWriter::new(file), (0, 0), 0);
         while let Some(cell) = cells.next_cell().context(DAMAGED)? {
-            let (value, (row, column)) = (cell_text(cell.get_value(), options), cell.get_position());
+            let (value, (row, column)) =
+                (cell_text(cell.get_value(), options), cell.get_position());
             if row >= most_rows && most_rows < MAX_ROWS {
                 break;
             } else if value.is_empty() {
@@ -112,10 +140,16 @@ fn write_sheet(workbook: &mut Workbook, name: &str, options: &ReadOptions, most_
             } else if (row, column) < at || row >= MAX_ROWS {
                 bail!("{DAMAGED}: the cells of {name} are out of order");
             } else if column as usize >= MAX_COLUMNS {
-                bail!("row {} of {name} goes past the limit of {MAX_COLUMNS} columns", row + 1);
+                bail!(
+                    "row {} of {name} goes past the limit of {MAX_COLUMNS} columns",
+                    row + 1
+                );
             }
             let commas = column - if row == at.0 { at.1 } else { 0 };
-            let (lines, commas) = ("\n".repeat((row - at.0) as usize), ",".repeat(commas as usize));
+            let (lines, commas) = (
+                "\n".repeat((row - at.0) as usize),
+                ",".repeat(commas as usize),
+            );
             let value = value.replace(['\n', '\r'], " ").replace('"', "\"\"");
             write!(text, "{lines}{commas}\"{value}\"").context(CANNOT_SPOOL)?;
             (at, written) = ((row, column), written + (commas.len() + value.len()) as u64);
@@ -136,14 +170,25 @@ fn cell_text(cell: &DataRef, options: &ReadOptions) -> String {
         DataRef::Int(integer) => integer.to_string(),
         // A spreadsheet shows 15 digits; beyond them is binary noise.
         DataRef::Float(float) if float.fract() != 0.0 => {
-            let shown = format!("{float:.14e}").parse().unwrap_or(*float).to_string();
-            if options.decimal == Some(DecimalMark::Comma) { shown.replace('.', ",") } else { shown }
+            let shown = format!("{float:.14e}")
+                .parse()
+                .unwrap_or(*float)
+                .to_string();
+            if options.decimal == Some(DecimalMark::Comma) {
+                shown.replace('.', ",")
+            } else {
+                shown
+            }
         }
         DataRef::Float(float) => float.to_string(),
         DataRef::Bool(flag) => flag.to_string(),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            text.clone()
+        }
         DataRef::SharedString(text) => (*text).to_owned(),
-        DataRef::DateTime(date) if date.is_datetime() && (1.0..200_000.0).contains(&date.as_f64()) => {
+        DataRef::DateTime(date)
+            if date.is_datetime() && (1.0..200_000.0).contains(&date.as_f64()) =>
+        {
             let (year, month, day, ..) = date.to_ymd_hms_milli();
             format!("{year:04}-{month:02}-{day:02}")
         }

@@ -45,8 +45,15 @@ pub(super) struct Vocabulary<'a> {
 
 impl Vocabulary<'_> {
     pub fn spell(self, name: &str, text: &str) -> Result<String, String> {
-        if let Some(attribute) = self.attributes.iter().find(|attribute| attribute.name == name) {
-            return attribute.parse(text).map(|value| value.key().into_owned());
+        if let Some(attribute) = self
+            .attributes
+            .iter()
+            .find(|attribute| attribute.name == name)
+        {
+            return attribute
+                .parse(text)
+                .map(|value| value.key().into_owned())
+                .map_err(|error| error.to_string());
         }
         let known: Vec<&str> = match name {
             "season" => self.seasons.names().iter().map(String::as_str).collect(),
@@ -55,7 +62,13 @@ impl Vocabulary<'_> {
         };
         let key = plain_key(text);
         let is_known = known.iter().any(|known| plain_key(known) == key);
-        is_known.then_some(key).ok_or_else(|| format!("there is no {name} {}; {}", quote(text), suggest(text, known)))
+        is_known.then_some(key).ok_or_else(|| {
+            format!(
+                "there is no {name} {}; {}",
+                quote(text),
+                suggest(text, known)
+            )
+        })
     }
 }
 
@@ -80,15 +93,31 @@ pub(super) struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    pub fn new(vocabulary: Vocabulary<'a>, scopes: [&'a Names<'a>; 2], progress: &'a mut Progress) -> Self {
+    pub fn new(
+        vocabulary: Vocabulary<'a>,
+        scopes: [&'a Names<'a>; 2],
+        progress: &'a mut Progress,
+    ) -> Self {
         let (tiered, compiled) = Default::default();
-        Self { vocabulary, scopes, progress, tiered, compiled, chain: Vec::new(), is_checking_unused: false }
+        Self {
+            vocabulary,
+            scopes,
+            progress,
+            tiered,
+            compiled,
+            chain: Vec::new(),
+            is_checking_unused: false,
+        }
     }
 
     pub fn formula(&mut self, node: Node, given: &Given) -> Result<Formula> {
         Ok(Formula {
             expr: self.cell(node, given)?,
-            text: node.text()?.split_whitespace().collect::<Vec<_>>().join(" "),
+            text: node
+                .text()?
+                .split_whitespace()
+                .collect::<Vec<_>>()
+                .join(" "),
         })
     }
 
@@ -116,9 +145,15 @@ impl<'a> Compiler<'a> {
     fn tree(&mut self, syntax: &Syntax, at: Node, given: &Given, depth: usize) -> Result<Expr> {
         self.progress.nodes += 1;
         if self.progress.nodes > MAX_NODES {
-            return Err(at.fault(format!("the tariff's formulas come to more than the limit of {MAX_NODES} terms")));
+            return Err(at.fault(format!(
+                "the tariff's formulas come to more than the limit of {MAX_NODES} terms"
+            )));
         }
-        let too_deep = || at.fault(format!("this formula goes deeper than the limit of {MAX_DEPTH} operations"));
+        let too_deep = || {
+            at.fault(format!(
+                "this formula goes deeper than the limit of {MAX_DEPTH} operations"
+            ))
+        };
         if depth * self.chain.len().max(1) > MAX_DEPTH * 2 {
             return Err(too_deep());
         }
@@ -126,24 +161,41 @@ impl<'a> Compiler<'a> {
         let expr = match syntax {
             Syntax::Number(number) => Expr::number(number.clone()),
             Syntax::Text(text) => {
-                return Err(at.fault(format!("the text {} can only be compared with a name", quote(text))));
+                return Err(at.fault(format!(
+                    "the text {} can only be compared with a name",
+                    quote(text)
+                )));
             }
             Syntax::Binary(operator @ (Operator::Equal | Operator::Unequal), left, right)
-                if let (Syntax::Name(name), Syntax::Text(text)) | (Syntax::Text(text), Syntax::Name(name)) =
-                    (&**left, &**right) =>
+                if let (Syntax::Name(name), Syntax::Text(text))
+                | (Syntax::Text(text), Syntax::Name(name)) = (&**left, &**right) =>
             {
                 Expr::binary(*operator, self.is(name, text, at, given)?, Expr::number(1))
             }
-            Syntax::Binary(operator, left, right) => Expr::binary(*operator, child(left)?, child(right)?),
-            Syntax::If(parts) => Expr::new(Kind::If(child(&parts[0])?, child(&parts[1])?, child(&parts[2])?)),
-            Syntax::Round(rounding, places, value) => Expr::new(Kind::Round(*rounding, *places, child(value)?)),
+            Syntax::Binary(operator, left, right) => {
+                Expr::binary(*operator, child(left)?, child(right)?)
+            }
+            Syntax::If(parts) => Expr::new(Kind::If(
+                child(&parts[0])?,
+                child(&parts[1])?,
+                child(&parts[2])?,
+            )),
+            Syntax::Round(rounding, places, value) => {
+                Expr::new(Kind::Round(*rounding, *places, child(value)?))
+            }
             Syntax::Name(name) => self.name(name, at, given)?,
             Syntax::Keyed(name, keys) => self.keyed(name, keys, at, given)?,
         };
         if expr.steps() > MAX_STEPS {
-            return Err(at.fault(format!("this formula takes more than the limit of {MAX_STEPS} steps to work out")));
+            return Err(at.fault(format!(
+                "this formula takes more than the limit of {MAX_STEPS} steps to work out"
+            )));
         }
-        if expr.depth() > MAX_DEPTH { Err(too_deep()) } else { Ok(expr) }
+        if expr.depth() > MAX_DEPTH {
+            Err(too_deep())
+        } else {
+            Ok(expr)
+        }
     }
 
     fn definition(&self, name: &str) -> Option<&'a Definition<'a>> {
@@ -151,7 +203,10 @@ impl<'a> Compiler<'a> {
     }
 
     fn is(&mut self, name: &str, text: &str, at: Node, given: &Given) -> Result<Expr> {
-        let key = self.vocabulary.spell(name, text).map_err(|cause| at.fault(cause))?;
+        let key = self
+            .vocabulary
+            .spell(name, text)
+            .map_err(|cause| at.fault(cause))?;
         match given.get(name) {
             Some(known) => Ok(Expr::number(*known == key)),
             None if self.is_checking_unused && name == "schedule" => Ok(Expr::number(0)),
@@ -159,23 +214,44 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    fn keyed(&mut self, name: &str, keys: &[(String, String)], at: Node, given: &Given) -> Result<Expr> {
+    fn keyed(
+        &mut self,
+        name: &str,
+        keys: &[(String, String)],
+        at: Node,
+        given: &Given,
+    ) -> Result<Expr> {
         let Some(Definition::Table(table)) = self.definition(name) else {
             return Err(self.unknown(name, "table", at));
         };
         let mut given = given.clone();
         for (key, text) in keys {
             if !table.by.contains(key) {
-                return Err(at.fault(format!("{name} has no key {key}; it is by {}", list(&table.by))));
+                return Err(at.fault(format!(
+                    "{name} has no key {key}; it is by {}",
+                    list(&table.by)
+                )));
             }
-            given.insert(key.clone(), self.vocabulary.spell(key, text).map_err(|cause| at.fault(cause))?);
+            given.insert(
+                key.clone(),
+                self.vocabulary
+                    .spell(key, text)
+                    .map_err(|cause| at.fault(cause))?,
+            );
         }
         self.name(name, at, &given)
     }
 
     fn unknown(&self, name: &str, what: &str, at: Node) -> crate::Error {
-        let known = self.scopes.iter().flat_map(|scope| scope.keys().copied()).chain(BUILT_IN_NAMES);
-        at.fault(format!("there is no {what} named {name}; {}", suggest(name, known)))
+        let known = self
+            .scopes
+            .iter()
+            .flat_map(|scope| scope.keys().copied())
+            .chain(BUILT_IN_NAMES);
+        at.fault(format!(
+            "there is no {what} named {name}; {}",
+            suggest(name, known)
+        ))
     }
 
     fn name(&mut self, name: &str, at: Node, given: &Given) -> Result<Expr> {
@@ -184,11 +260,11 @@ impl<'a> Compiler<'a> {
                 "usage" => Ok(Expr::new(Kind::Usage)),
                 "days" => Ok(Expr::new(Kind::Days)),
                 "unlimited" => Ok(Expr::number(UNLIMITED)),
-                _ => self
-                    .tiered
-                    .get(name)
-                    .cloned()
-                    .ok_or_else(|| self.unknown(name, "formula, table, attribute or posting", at)),
+                _ => {
+                    self.tiered.get(name).cloned().ok_or_else(|| {
+                        self.unknown(name, "formula, table, attribute or posting", at)
+                    })
+                }
             };
         };
         let identity = (name.to_owned(), given.clone());
@@ -198,14 +274,23 @@ impl<'a> Compiler<'a> {
         // A table may name itself under other keys, as where summer's rate is winter's.
         let link = format!(
             "{name}{}",
-            if matches!(definition, Definition::Table(_)) { format!(" {given:?}") } else { String::new() }
+            if matches!(definition, Definition::Table(_)) {
+                format!(" {given:?}")
+            } else {
+                String::new()
+            }
         );
         let looped = self.chain.iter().position(|earlier| *earlier == link);
         if looped.is_some() || self.chain.len() == MAX_CHAIN {
-            let names = self.chain[looped.unwrap_or(0)..].iter().filter_map(|link| link.split(' ').next());
+            let names = self.chain[looped.unwrap_or(0)..]
+                .iter()
+                .filter_map(|link| link.split(' ').next());
             let path = names.chain([name]).collect::<Vec<_>>().join(" -> ");
-            let cause =
-                if looped.is_some() { "loop".into() } else { format!("nest deeper than the limit of {MAX_CHAIN}") };
+            let cause = if looped.is_some() {
+                "loop".into()
+            } else {
+                format!("nest deeper than the limit of {MAX_CHAIN}")
+            };
             return Err(at.fault(format!("these formulas {cause}: {path}")));
         }
         self.chain.push(link);
@@ -216,27 +301,45 @@ impl<'a> Compiler<'a> {
         Ok(expr)
     }
 
-    fn define(&mut self, name: &str, definition: &Definition, at: Node, given: &Given) -> Result<Expr> {
+    fn define(
+        &mut self,
+        name: &str,
+        definition: &Definition,
+        at: Node,
+        given: &Given,
+    ) -> Result<Expr> {
         Ok(match definition {
             Definition::Formula(node) => self.cell(*node, given)?,
-            Definition::Table(table) => Expr::new(Kind::Lookup(self.lookup(name, table, at, given)?)),
+            Definition::Table(table) => {
+                Expr::new(Kind::Lookup(self.lookup(name, table, at, given)?))
+            }
             Definition::Posting(index, default) => {
                 let default = default.map(|node| self.cell(node, given)).transpose()?;
-                Expr::new(Kind::Posting { index: *index, default })
+                Expr::new(Kind::Posting {
+                    index: *index,
+                    default,
+                })
             }
             Definition::Attribute(index) => {
                 let attribute = &self.vocabulary.attributes[*index];
                 if attribute.kind == AttributeKind::MeterSize {
-                    return Err(at.fault(format!("{name} is not a number; look its value up in a table")));
+                    return Err(at.fault(format!(
+                        "{name} is not a number; look its value up in a table"
+                    )));
                 }
-                Expr::new(Kind::Attribute { index: *index, is_measured: attribute.is_measured })
+                Expr::new(Kind::Attribute {
+                    index: *index,
+                    is_measured: attribute.is_measured,
+                })
             }
         })
     }
 
     fn key_source(&mut self, name: &str, at: Node, given: &Given) -> Result<KeySource> {
         match self.definition(name) {
-            Some(&Definition::Attribute(index)) if !self.vocabulary.attributes[index].is_measured => {
+            Some(&Definition::Attribute(index))
+                if !self.vocabulary.attributes[index].is_measured =>
+            {
                 Ok(KeySource::Attribute(index))
             }
             None if name == "season" => Ok(KeySource::Season),
@@ -246,30 +349,60 @@ impl<'a> Compiler<'a> {
 
     fn lookup(&mut self, name: &str, table: &Table, at: Node, given: &Given) -> Result<Lookup> {
         let (mut keys, mut open) = (Vec::new(), Vec::new());
-        for (position, by) in table.by.iter().enumerate().filter(|(_, by)| !given.contains_key(*by)) {
+        for (position, by) in table
+            .by
+            .iter()
+            .enumerate()
+            .filter(|(_, by)| !given.contains_key(*by))
+        {
             if self.definition(by).is_some() || ["season", "days"].contains(&by.as_str()) {
                 keys.push((by.clone(), self.key_source(by, at, given)?));
                 open.push(position);
             } else if !self.is_checking_unused {
-                let advice = format!("declare it as an attribute or posting, or supply it as in {name}({by} = ...)");
-                return Err(at.fault(format!("the table {name} is by {by}, which has no value here; {advice}")));
+                let advice = format!(
+                    "declare it as an attribute or posting, or supply it as in {name}({by} = ...)"
+                );
+                return Err(at.fault(format!(
+                    "the table {name} is by {by}, which has no value here; {advice}"
+                )));
             }
         }
         let mut rows = Vec::new();
         for row in &table.rows {
             self.progress.nodes += 1;
-            let agrees =
-                |(by, key): (&String, &Option<String>)| key.as_ref().zip(given.get(by)).is_none_or(|(a, b)| a == b);
+            let agrees = |(by, key): (&String, &Option<String>)| {
+                key.as_ref().zip(given.get(by)).is_none_or(|(a, b)| a == b)
+            };
             if table.by.iter().zip(&row.keys).all(agrees) {
-                let cell = |node: &Node| if node.text()? == "-" { Ok(None) } else { self.cell(*node, given).map(Some) };
+                let cell = |node: &Node| {
+                    if node.text()? == "-" {
+                        Ok(None)
+                    } else {
+                        self.cell(*node, given).map(Some)
+                    }
+                };
                 let cells = row.cells.iter().map(cell).collect::<Result<_>>()?;
-                rows.push(LookupRow { keys: open.iter().map(|&position| row.keys[position].clone()).collect(), cells });
+                rows.push(LookupRow {
+                    keys: open
+                        .iter()
+                        .map(|&position| row.keys[position].clone())
+                        .collect(),
+                    cells,
+                });
             }
         }
         if rows.is_empty() {
-            let wanted = table.by.iter().filter_map(|by| Some(format!("{by} {}", given.get(by)?)));
+            let wanted = table
+                .by
+                .iter()
+                .filter_map(|by| Some(format!("{by} {}", given.get(by)?)));
             return Err(at.fault(format!("the table {name} has no row for {}", list(wanted))));
         }
-        Ok(Lookup { table: name.to_owned(), keys, effective: table.effective.clone(), rows })
+        Ok(Lookup {
+            table: name.to_owned(),
+            keys,
+            effective: table.effective.clone(),
+            rows,
+        })
     }
 }

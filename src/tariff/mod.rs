@@ -25,7 +25,7 @@ pub(crate) use show::RateSheet;
 
 use crate::built_in::BuiltIn;
 use crate::document::read_text;
-use crate::error::Result;
+use crate::error::{Result, Setting, error, message};
 use crate::units::{Day, Unit};
 use crate::words::{fold, quote, suggest};
 
@@ -93,10 +93,16 @@ impl Tariff {
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let (name, text) = (path.display().to_string(), read_text(path)?);
-        let is_owrs =
-            |extension: &std::ffi::OsStr| ["owrs", "yaml", "yml"].iter().any(|it| extension.eq_ignore_ascii_case(it));
+        let is_owrs = |extension: &std::ffi::OsStr| {
+            ["owrs", "yaml", "yml"]
+                .iter()
+                .any(|it| extension.eq_ignore_ascii_case(it))
+        };
         if path.extension().is_some_and(is_owrs) {
-            return load::load(&format!("{name} as translated"), &owrs::translate(&[(name, text)])?);
+            return load::load(
+                &format!("{name} as translated"),
+                &owrs::translate(&[(name, text)])?,
+            );
         }
         load::load(&name, &text)
     }
@@ -113,7 +119,11 @@ impl Tariff {
 
     /// What `--tariff` takes: the name of a built-in tariff, or a path.
     pub(crate) fn open(name_or_path: &str) -> Result<Self> {
-        if BuiltIn::is_meant_by(name_or_path) { Self::built_in(name_or_path) } else { Self::from_path(name_or_path) }
+        if BuiltIn::is_meant_by(name_or_path) {
+            Self::built_in(name_or_path)
+        } else {
+            Self::from_path(name_or_path)
+        }
     }
 
     /// The tariff's short name.
@@ -131,23 +141,38 @@ impl Tariff {
     }
 
     /// The schedule that `name` is a spelling of, or what is wrong with it.
-    pub(crate) fn find_schedule(&self, name: &str) -> Result<usize, String> {
+    pub(crate) fn find_schedule(&self, name: &str) -> Result<usize> {
         // A point stays, so that class 1.5 is not class 15.
         let loosely = |name: &str| name.split('.').map(fold).collect::<Vec<_>>();
-        let mut alike = self.schedule_names().enumerate().filter(|(_, known)| loosely(known) == loosely(name));
-        let only_alike = alike.next().filter(|_| alike.next().is_none()).map(|(index, _)| index);
-        self.schedule_names().position(|known| plain_key(known) == plain_key(name)).or(only_alike).ok_or_else(|| {
-            let advice = suggest(name, self.schedule_names());
-            format!(
-                "the tariff has no schedule {} ({advice}); map your own codes with --map schedule:CODE=NAME",
-                quote(name)
-            )
-        })
+        let mut alike = self
+            .schedule_names()
+            .enumerate()
+            .filter(|(_, known)| loosely(known) == loosely(name));
+        let only_alike = alike
+            .next()
+            .filter(|_| alike.next().is_none())
+            .map(|(index, _)| index);
+        self.schedule_names()
+            .position(|known| plain_key(known) == plain_key(name))
+            .or(only_alike)
+            .ok_or_else(|| {
+                let advice = suggest(name, self.schedule_names());
+                error!("the tariff has no schedule {} ({advice})", quote(name)).advising(message![
+                    "map your own codes with ",
+                    Setting::Map.with(["schedule", "CODE", "NAME"])
+                ])
+            })
     }
 
-    pub(crate) fn find_line(&self, name: &str) -> Result<usize, String> {
+    pub(crate) fn find_line(&self, name: &str) -> Result<usize> {
         let names = || self.lines.iter().map(|line| &line.name);
         let position = names().position(|known| fold(known) == fold(name));
-        position.ok_or_else(|| format!("the tariff has no line {}; {}", quote(name), suggest(name, names())))
+        position.ok_or_else(|| {
+            error!(
+                "the tariff has no line {}; {}",
+                quote(name),
+                suggest(name, names())
+            )
+        })
     }
 }

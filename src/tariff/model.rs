@@ -56,10 +56,38 @@ pub(crate) struct Frequency {
 
 impl Frequency {
     pub const NAMED: [(&str, Self); 4] = [
-        ("monthly", Self { days: 30, shortest: 26, longest: 34 }),
-        ("bimonthly", Self { days: 60, shortest: 52, longest: 68 }),
-        ("quarterly", Self { days: 90, shortest: 78, longest: 102 }),
-        ("annual", Self { days: 365, shortest: 350, longest: 380 }),
+        (
+            "monthly",
+            Self {
+                days: 30,
+                shortest: 26,
+                longest: 34,
+            },
+        ),
+        (
+            "bimonthly",
+            Self {
+                days: 60,
+                shortest: 52,
+                longest: 68,
+            },
+        ),
+        (
+            "quarterly",
+            Self {
+                days: 90,
+                shortest: 78,
+                longest: 102,
+            },
+        ),
+        (
+            "annual",
+            Self {
+                days: 365,
+                shortest: 350,
+                longest: 380,
+            },
+        ),
     ];
 
     pub fn is_regular(self, days: i32) -> bool {
@@ -100,7 +128,11 @@ impl Scope {
     }
 
     pub fn applies(&self, facts: &Facts) -> Result<bool, Rejection> {
-        Ok(self.covers(facts.rates_day) && self.when.as_ref().map_or(Ok(true), |when| when.expr.holds(facts))?)
+        Ok(self.covers(facts.rates_day)
+            && self
+                .when
+                .as_ref()
+                .map_or(Ok(true), |when| when.expr.holds(facts))?)
     }
 }
 
@@ -139,10 +171,7 @@ pub(crate) enum ChargeKind {
         quantity: Option<Formula>,
     },
     /// Tiers, or one price on all use or on the use above a limit.
-    Blocks {
-        blocks: Vec<Block>,
-        are_tiers: bool,
-    },
+    Blocks { blocks: Vec<Block>, are_tiers: bool },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -198,12 +227,24 @@ pub(crate) enum AdjustmentKind {
     Cap,
 }
 
+/// Every adjustment is `dollars + rate × base`, with its sign limited by its kind.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Terms {
+    pub dollars: Ratio,
+    pub rate: Ratio,
+}
+
 impl AdjustmentKind {
-    /// Every adjustment is `dollars + rate × base`, with its sign limited. Returns those two.
-    pub fn terms(self, value: Ratio, facts: &Facts) -> (Ratio, Ratio) {
+    pub fn terms(self, value: Ratio, facts: &Facts) -> Terms {
         match self {
-            Self::Percent => (Ratio::ZERO, value.percent()),
-            Self::Minimum | Self::Cap => (value * &facts.proration, -&Ratio::ONE),
+            Self::Percent => Terms {
+                dollars: Ratio::ZERO,
+                rate: value.percent(),
+            },
+            Self::Minimum | Self::Cap => Terms {
+                dollars: value * &facts.proration,
+                rate: -&Ratio::ONE,
+            },
         }
     }
 

@@ -32,7 +32,9 @@ pub(super) fn effective_dates(node: Node) -> Result<Vec<Day>> {
                 return Err(item.fault(format!("two sets of rates take effect on {day}; keep one")));
             }
             Some(&last) if last > day => {
-                return Err(item.fault(format!("{day} comes after {last}; list dates earliest first")));
+                return Err(item.fault(format!(
+                    "{day} comes after {last}; list dates earliest first"
+                )));
             }
             _ => days.push(day),
         }
@@ -48,9 +50,19 @@ impl<'a> Table<'a> {
         tariff_dates: &[Day],
         spell: impl Fn(&str, &str) -> Result<String, String>,
     ) -> Result<Self> {
-        node.only(&[&["by", "rows", "effective", "title", "source", "note", "uncertain"]])?;
+        node.only(&[&[
+            "by",
+            "rows",
+            "effective",
+            "title",
+            "source",
+            "note",
+            "uncertain",
+        ]])?;
         let by = node.each("by", Node::text)?;
-        let effective = node.maybe("effective", effective_dates)?.unwrap_or_else(|| tariff_dates.to_vec());
+        let effective = node
+            .maybe("effective", effective_dates)?
+            .unwrap_or_else(|| tariff_dates.to_vec());
         let (mut rows, mut places) = (Vec::new(), HashMap::new());
         for row in node.need("rows")?.items() {
             let (cells, columns) = (row.items(), effective.len().max(1));
@@ -62,9 +74,9 @@ impl<'a> Table<'a> {
                 };
                 let keys: String = by.iter().map(|key| format!("{key}, ")).collect();
                 let (found, needed) = (cells.len(), by.len() + columns);
-                return Err(
-                    row.fault(format!("this row of {name} has {found} cells, but needs {needed}: [{keys}{values}]"))
-                );
+                return Err(row.fault(format!(
+                    "this row of {name} has {found} cells, but needs {needed}: [{keys}{values}]"
+                )));
             }
             let mut combinations = vec![Vec::new()];
             for (by, cell) in by.iter().zip(&cells) {
@@ -72,29 +84,45 @@ impl<'a> Table<'a> {
                     "*" => Ok(None),
                     text => spell(by, text).map(Some).map_err(|cause| key.fault(cause)),
                 };
-                let keys = cell.items().into_iter().map(spelt).collect::<Result<Vec<_>>>()?;
+                let keys = cell
+                    .items()
+                    .into_iter()
+                    .map(spelt)
+                    .collect::<Result<Vec<_>>>()?;
                 if rows.len() + combinations.len() * keys.len() > MAX_ROWS {
-                    return Err(row.fault(format!("{name} has more than the limit of {MAX_ROWS} rows")));
+                    return Err(
+                        row.fault(format!("{name} has more than the limit of {MAX_ROWS} rows"))
+                    );
                 }
                 let extended = |start: &Vec<_>| {
-                    keys.iter().map(|key| [start, std::slice::from_ref(key)].concat()).collect::<Vec<_>>()
+                    keys.iter()
+                        .map(|key| [start, std::slice::from_ref(key)].concat())
+                        .collect::<Vec<_>>()
                 };
                 combinations = combinations.iter().flat_map(extended).collect();
             }
             for keys in combinations {
                 if let Some(earlier) = places.insert(keys.clone(), row) {
                     let keys = list(keys.iter().map(|key| key.as_deref().unwrap_or("*")));
-                    return Err(
-                        row.fault(format!("{name} already has a row for [{keys}], at {}; keep one", earlier.place()))
-                    );
+                    return Err(row.fault(format!(
+                        "{name} already has a row for [{keys}], at {}; keep one",
+                        earlier.place()
+                    )));
                 }
-                rows.push(Row { keys, cells: cells[by.len()..].to_vec() });
+                rows.push(Row {
+                    keys,
+                    cells: cells[by.len()..].to_vec(),
+                });
             }
         }
         if rows.is_empty() {
             return Err(node.fault(format!("{name} has no rows")));
         }
         rows.sort_by_key(|row| row.keys.iter().filter(|key| key.is_none()).count());
-        Ok(Self { by, effective, rows })
+        Ok(Self {
+            by,
+            effective,
+            rows,
+        })
     }
 }

@@ -83,7 +83,9 @@ impl Month {
     }
 
     pub fn first_day(self) -> Day {
-        Day(NaiveDate::from_ymd_opt(self.year(), self.number(), 1).unwrap_or_default().to_epoch_days())
+        Day(NaiveDate::from_ymd_opt(self.year(), self.number(), 1)
+            .unwrap_or_default()
+            .to_epoch_days())
     }
 
     pub fn last_day(self) -> Day {
@@ -144,14 +146,25 @@ pub(crate) enum Form {
 }
 
 impl Period {
-    pub(crate) const UNDATED: Self = Self { start: Day(0), end: Day(29), form: Form::Undated };
+    pub(crate) const UNDATED: Self = Self {
+        start: Day(0),
+        end: Day(29),
+        form: Form::Undated,
+    };
 
     pub(crate) fn between(start: Day, end: Day) -> Self {
-        Self { start, end, form: Form::Days }
+        Self {
+            start,
+            end,
+            form: Form::Days,
+        }
     }
 
     pub(crate) fn of_month(month: Month) -> Self {
-        Self { form: Form::Month, ..month.days() }
+        Self {
+            form: Form::Month,
+            ..month.days()
+        }
     }
 
     /// The first day of service.
@@ -176,7 +189,9 @@ impl Period {
     /// The period as one integer, which is quicker to hash and compare.
     #[inline]
     pub(crate) fn key(self) -> u64 {
-        u64::from(self.start.0.cast_unsigned()) << 32 | u64::from(self.days().cast_unsigned()) << 2 | self.form as u64
+        u64::from(self.start.0.cast_unsigned()) << 32
+            | u64::from(self.days().cast_unsigned()) << 2
+            | self.form as u64
     }
 
     pub(crate) fn has_own_days(self) -> bool {
@@ -209,14 +224,23 @@ mod tests {
 
     #[test]
     fn the_range_of_days_is_three_centuries() {
-        assert_eq!((Day::FIRST.to_string(), Day::LAST.to_string()), ("1900-01-01".into(), "2199-12-31".into()));
+        assert_eq!(
+            (Day::FIRST.to_string(), Day::LAST.to_string()),
+            ("1900-01-01".into(), "2199-12-31".into())
+        );
     }
 
     #[test]
     fn a_fiscal_year_is_named_for_its_end() {
         let (july, january) = (FiscalYear { first_month: 7 }, FiscalYear { first_month: 1 });
-        assert_eq!([6, 7].map(|month| july.of(Month::new(2025, month))), [2025, 2026]);
-        assert_eq!([1, 12].map(|month| january.of(Month::new(2025, month))), [2025, 2025]);
+        assert_eq!(
+            [6, 7].map(|month| july.of(Month::new(2025, month))),
+            [2025, 2026]
+        );
+        assert_eq!(
+            [1, 12].map(|month| january.of(Month::new(2025, month))),
+            [2025, 2025]
+        );
         assert_eq!(july.months(2026)[0], Month::new(2025, 7));
     }
 }

@@ -117,7 +117,10 @@ impl Unit {
 
     /// How many of `other` make one of these.
     pub fn to(self, other: Self) -> Ratio {
-        other.in_one_ccf().over(&self.in_one_ccf()).expect("no unit is empty")
+        other
+            .in_one_ccf()
+            .over(&self.in_one_ccf())
+            .expect("no unit is empty")
     }
 }
 
@@ -142,7 +145,11 @@ pub(crate) fn divide_rounding(dividend: i128, divisor: i128) -> i128 {
         (Ok(padded), Ok(divisor)) => i128::from(padded / divisor),
         _ => (padded / divisor.unsigned_abs()).cast_signed(),
     };
-    if dividend < 0 { quotient.wrapping_neg() } else { quotient }
+    if dividend < 0 {
+        quotient.wrapping_neg()
+    } else {
+        quotient
+    }
 }
 
 /// Whole `digits` with a decimal point put `places` from the right.

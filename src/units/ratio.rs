@@ -40,7 +40,9 @@ impl Rounding {
         let goes_up = match self {
             Self::Down => false,
             Self::Up => !remainder.is_zero(),
-            Self::HalfAwayFromZero => to_half.is_gt() || (to_half.is_eq() && numerator.is_positive()),
+            Self::HalfAwayFromZero => {
+                to_half.is_gt() || (to_half.is_eq() && numerator.is_positive())
+            }
             Self::HalfEven => to_half.is_gt() || (to_half.is_eq() && floor.is_odd()),
         };
         if goes_up { floor + T::one() } else { floor }
@@ -84,13 +86,26 @@ impl Ratio {
         if whole.is_empty() && fraction.is_empty() {
             return None;
         }
-        let (whole, fraction) = (whole.trim_start_matches('0'), fraction.trim_end_matches('0'));
-        if whole.len() + fraction.len() > MAX_DIGITS || exponent.unsigned_abs() as usize > MAX_DIGITS {
+        let (whole, fraction) = (
+            whole.trim_start_matches('0'),
+            fraction.trim_end_matches('0'),
+        );
+        if whole.len() + fraction.len() > MAX_DIGITS
+            || exponent.unsigned_abs() as usize > MAX_DIGITS
+        {
             return None;
         }
-        let digits = (whole.chars().chain(fraction.chars()))
-            .try_fold(0_i128, |sum, c| Some(sum * 10 + i128::from(c.to_digit(10)?)))?;
-        let value = Self::scaled(if mantissa.starts_with('-') { -digits } else { digits }, fraction.len() as u32);
+        let digits = (whole.chars().chain(fraction.chars())).try_fold(0_i128, |sum, c| {
+            Some(sum * 10 + i128::from(c.to_digit(10)?))
+        })?;
+        let value = Self::scaled(
+            if mantissa.starts_with('-') {
+                -digits
+            } else {
+                digits
+            },
+            fraction.len() as u32,
+        );
         Some(match u32::try_from(exponent) {
             Ok(0) => value,
             Ok(up) => value * Self::from(10_i128.pow(up)),
@@ -144,7 +159,11 @@ impl Ratio {
     }
 
     pub fn abs(&self) -> Self {
-        if self.is_negative() { -self } else { self.clone() }
+        if self.is_negative() {
+            -self
+        } else {
+            self.clone()
+        }
     }
 
     pub fn to_integer(&self) -> Option<i128> {
@@ -172,7 +191,9 @@ impl Ratio {
     /// Exact for a whole exponent, and otherwise rounded down to 15 places. `None` past the sizes that a study needs.
     pub fn power(&self, exponent: &Self) -> Option<Self> {
         const PLACES: u32 = 15;
-        let (times, root) = exponent.parts().filter(|(times, root)| *root <= 100 && times.abs() <= 50 * root)?;
+        let (times, root) = exponent
+            .parts()
+            .filter(|(times, root)| *root <= 100 && times.abs() <= 50 * root)?;
         if !(Self::ZERO..=Self::from(1_000_000_000)).contains(self) || self.bits() > 400 {
             return None;
         }
@@ -181,16 +202,31 @@ impl Ratio {
             raised
         } else {
             let scale = BigInt::from(10).pow(PLACES);
-            BigRational::new((raised * scale.pow(root as u32)).to_integer().nth_root(root as u32), scale)
+            BigRational::new(
+                (raised * scale.pow(root as u32))
+                    .to_integer()
+                    .nth_root(root as u32),
+                scale,
+            )
         });
-        if times < 0 { Self::ONE.over(&power) } else { Some(power) }
+        if times < 0 {
+            Self::ONE.over(&power)
+        } else {
+            Some(power)
+        }
     }
 
     pub fn round(&self, places: u32, rounding: Rounding) -> Self {
         let scale = 10_i128.pow(places);
-        match self.small().and_then(|(n, d)| Some((n.checked_mul(scale)?, d))) {
+        match self
+            .small()
+            .and_then(|(n, d)| Some((n.checked_mul(scale)?, d)))
+        {
             Some((n, d)) => Self::new(rounding.divide(n, d), scale),
-            None => Self::from_big(BigRational::new(self.digits(places, rounding), scale.into())),
+            None => Self::from_big(BigRational::new(
+                self.digits(places, rounding),
+                scale.into(),
+            )),
         }
     }
 
@@ -206,7 +242,9 @@ impl Ratio {
 
     /// The digits of the nearest number with `places` decimals, where they fit.
     pub fn to_scaled(&self, places: u32) -> Option<i128> {
-        (self * Self::from(10_i128.pow(places))).nearest(0).to_integer()
+        (self * Self::from(10_i128.pow(places)))
+            .nearest(0)
+            .to_integer()
     }
 
     /// The nearest number with exactly `places` decimals, as text.
@@ -217,7 +255,11 @@ impl Ratio {
     /// As text with as few decimals between `least` and `most` as show it whole.
     pub fn decimals(&self, least: u32, most: u32) -> String {
         let shown = self.nearest(most);
-        shown.fixed((least..most).find(|&places| shown.nearest(places) == shown).unwrap_or(most))
+        shown.fixed(
+            (least..most)
+                .find(|&places| shown.nearest(places) == shown)
+                .unwrap_or(most),
+        )
     }
 
     /// For drawing and for workbook cells; never for arithmetic on money.
@@ -338,7 +380,11 @@ mod tests {
             ("-0.129", Up, "-0.12"),
             ("0.129", Down, "0.12"),
         ] {
-            assert_eq!(number(value).round(2, rounding), number(expected), "{value} {rounding:?}");
+            assert_eq!(
+                number(value).round(2, rounding),
+                number(expected),
+                "{value} {rounding:?}"
+            );
         }
     }
 
@@ -352,7 +398,10 @@ mod tests {
 
     #[test]
     fn powers_are_right_to_their_last_place() {
-        assert_eq!(number("2").power(&number("0.5")), Some(number("1.414213562373095")));
+        assert_eq!(
+            number("2").power(&number("0.5")),
+            Some(number("1.414213562373095"))
+        );
         assert_eq!(number("0.5").power(&number("-3")), Some(number("8")));
     }
 
@@ -360,7 +409,18 @@ mod tests {
     fn only_numbers_parse() {
         assert_eq!(number(".7"), Ratio::new(7, 10));
         assert_eq!(number("-1.50E-2"), Ratio::new(-3, 200));
-        for text in ["", ".", "-", "1.2.3", "1e", "1e31", "--1", "NaN", "1 2", &"9".repeat(31)] {
+        for text in [
+            "",
+            ".",
+            "-",
+            "1.2.3",
+            "1e",
+            "1e31",
+            "--1",
+            "NaN",
+            "1 2",
+            &"9".repeat(31),
+        ] {
             assert_eq!(Ratio::parse(text), None, "{text}");
         }
     }

@@ -22,10 +22,17 @@ fn the_readme_command_bills_the_sample() {
 #[test]
 fn use_on_and_beside_each_tier_limit() {
     let scratch = Scratch::new();
-    let rows: String = ["0", "8", "8.01", "35", "36"].map(|ccf| format!("0010,{JANUARY},{ccf}\n")).concat();
-    scratch.write("reads.csv", HEADER.to_owned() + &rows).run(0, BILL);
+    let rows: String = ["0", "8", "8.01", "35", "36"]
+        .map(|ccf| format!("0010,{JANUARY},{ccf}\n"))
+        .concat();
+    scratch
+        .write("reads.csv", HEADER.to_owned() + &rows)
+        .run(0, BILL);
     let bills = scratch.rows("out/bills.parquet");
-    assert_eq!(column(&bills, "total"), ["29.19", "39.91", "39.93", "93.10", "96.25"]);
+    assert_eq!(
+        column(&bills, "total"),
+        ["29.19", "39.91", "39.93", "93.10", "96.25"]
+    );
     assert_eq!(column(&bills, "account_id"), ["0010"; 5]);
 }
 
@@ -43,7 +50,10 @@ fn every_form_of_period_and_use() {
     scratch.write("reads.csv", reads).run(3, BILL);
     let bills = scratch.rows("out/bills.parquet");
     assert_eq!(column(&bills, "total"), ["63.87"; 5]);
-    assert_eq!(column(&bills, "period_end")[..2], ["2025-01-30", "2025-02-28"]);
+    assert_eq!(
+        column(&bills, "period_end")[..2],
+        ["2025-01-30", "2025-02-28"]
+    );
     let rejects = scratch.rows("out/rejects.csv");
     assert_eq!(
         (column(&rejects, "row"), column(&rejects, "reason_code")),
@@ -54,13 +64,28 @@ fn every_form_of_period_and_use() {
 #[test]
 fn a_cell_comes_from_the_read_then_the_account_then_the_default() {
     let scratch = Scratch::new();
-    scratch.write("reads.csv", "account_id,month,usage_ccf,meter_size\n01,2025-01,0,2\n02,2025-01,0,\n1,2025-01,0,\n");
-    scratch.write("accounts.csv", "account_id,schedule,meter_size\n01,WA-6,1\n02,WA-6,1\n");
-    scratch.run(0, &format!("{BILL} --accounts accounts.csv --default meter_size=5/8 --default schedule=WA-7"));
-    assert_eq!(column(&scratch.rows("out/bills.parquet"), "total"), ["138.90", "46.17", "29.19"]);
+    scratch.write(
+        "reads.csv",
+        "account_id,month,usage_ccf,meter_size\n01,2025-01,0,2\n02,2025-01,0,\n1,2025-01,0,\n",
+    );
+    scratch.write(
+        "accounts.csv",
+        "account_id,schedule,meter_size\n01,WA-6,1\n02,WA-6,1\n",
+    );
+    scratch.run(
+        0,
+        &format!("{BILL} --accounts accounts.csv --default meter_size=5/8 --default schedule=WA-7"),
+    );
+    assert_eq!(
+        column(&scratch.rows("out/bills.parquet"), "total"),
+        ["138.90", "46.17", "29.19"]
+    );
     scratch
         .write("accounts.csv", "account_id,schedule\n01,WA-6\n01,WA-7\n")
-        .fails(&format!("{BILL} --accounts accounts.csv"), &["row 3", "'01'"]);
+        .fails(
+            &format!("{BILL} --accounts accounts.csv"),
+            &["row 3", "'01'"],
+        );
 }
 
 #[test]
@@ -70,7 +95,10 @@ fn a_meters_multiplier_can_come_from_its_account() {
     let printed = scratch
         .write("accounts.csv", "account_id,multiplier\n1,10\n")
         .run(0, &format!("{BILL} --accounts accounts.csv"));
-    assert_eq!(column(&scratch.rows("out/bills.parquet"), "usage_ccf"), ["10.0000", "1.0000"]);
+    assert_eq!(
+        column(&scratch.rows("out/bills.parquet"), "usage_ccf"),
+        ["10.0000", "1.0000"]
+    );
     assert!(printed.contains("account '01'"), "{printed}");
 }
 
@@ -81,7 +109,10 @@ fn postings_that_cannot_be_right_stop_the_run() {
     for (rows, words) in [
         ("2025-01-01,drought_stag,1", "did you mean drought_stage"),
         ("2025-01-01,drought_stage,9", "one of 0, 1, 2, 3"),
-        ("2025-01-01,drought_stage,1\n2025-01-01,drought_stage,2", "row 3"),
+        (
+            "2025-01-01,drought_stage,1\n2025-01-01,drought_stage,2",
+            "row 3",
+        ),
     ] {
         scratch
             .write("p.csv", format!("from,name,value\n{rows}"))
@@ -93,34 +124,58 @@ fn postings_that_cannot_be_right_stop_the_run() {
 #[test]
 fn a_failed_run_leaves_the_earlier_one_whole() {
     let scratch = Scratch::new();
-    scratch.write("reads.csv", format!("{HEADER}1,{JANUARY},5\n")).run(0, BILL);
+    scratch
+        .write("reads.csv", format!("{HEADER}1,{JANUARY},5\n"))
+        .run(0, BILL);
     scratch.run(0, "synth --tariff riverside --reads 20000 --out many.csv");
-    scratch.write("bad.csv", "account_id,schedule,month,meter_size,Consumption\n1,WA-6,2025-01,1,5\n");
+    scratch.write(
+        "bad.csv",
+        "account_id,schedule,month,meter_size,Consumption\n1,WA-6,2025-01,1,5\n",
+    );
     let before = snapshot(&scratch.path(""));
     scratch.fails(
         "bill --tariff riverside --reads reads.csv bad.csv --out out",
         &["bad.csv", "--column usage_ccf=Consumption"],
     );
-    scratch.fails("bill --tariff riverside --reads absent.csv --out out", &["absent.csv"]);
+    scratch.fails(
+        "bill --tariff riverside --reads absent.csv --out out",
+        &["absent.csv"],
+    );
     #[cfg(unix)]
-    assert_eq!(scratch.run_short_of_room(40, "bill --tariff riverside --reads many.csv --out out"), Some(1));
+    assert_eq!(
+        scratch.run_short_of_room(40, "bill --tariff riverside --reads many.csv --out out"),
+        Some(1)
+    );
     assert_eq!(snapshot(&scratch.path("")), before);
 
     scratch.run(0, &format!("{BILL} --format csv"));
     assert!(!scratch.path("out/bills.parquet").exists());
     assert_eq!(column(&scratch.rows("out/bills.csv"), "total"), ["35.89"]);
-    scratch.write("out/notes.txt", "mine").fails(BILL, &["notes.txt"]);
+    scratch
+        .write("out/notes.txt", "mine")
+        .fails(BILL, &["notes.txt"]);
 }
 
 #[test]
 fn the_bills_are_the_same_whatever_the_threads_or_format() {
     let scratch = Scratch::new();
     for format in ["csv", "parquet"] {
-        scratch.run(0, &format!("synth --tariff livermore --reads 280000 --out reads.{format}"));
+        scratch.run(
+            0,
+            &format!("synth --tariff livermore --reads 280000 --out reads.{format}"),
+        );
     }
     let outputs = |format: &str, threads: u32| {
-        scratch.run(0, &format!("bill --tariff livermore --reads reads.{format} --threads {threads} --out out"));
-        (scratch.text("out/revenue.csv"), std::fs::read(scratch.path("out/bills.parquet")).unwrap())
+        scratch.run(
+            0,
+            &format!(
+                "bill --tariff livermore --reads reads.{format} --threads {threads} --out out"
+            ),
+        );
+        (
+            scratch.text("out/revenue.csv"),
+            std::fs::read(scratch.path("out/bills.parquet")).unwrap(),
+        )
     };
     let alone = outputs("csv", 1);
     assert!(alone == outputs("csv", 5));
@@ -132,20 +187,31 @@ fn synth_is_seeded_and_its_reads_are_billable() {
     let scratch = Scratch::new();
     for tariff in crate::cases::TARIFFS {
         let [first, again, other] = [1, 1, 2].map(|seed| {
-            scratch.run(0, &format!("synth --tariff {tariff} --reads 3000 --seed {seed} --out reads.csv"));
+            scratch.run(
+                0,
+                &format!("synth --tariff {tariff} --reads 3000 --seed {seed} --out reads.csv"),
+            );
             scratch.text("reads.csv")
         });
         assert!(first == again && first != other && first.lines().count() == 3001);
-        scratch.run(0, &format!("bill --tariff {tariff} --reads reads.csv --out out"));
+        scratch.run(
+            0,
+            &format!("bill --tariff {tariff} --reads reads.csv --out out"),
+        );
     }
 }
 
 #[test]
 fn explain_shows_the_split_by_days() {
     let scratch = Scratch::new();
-    scratch
-        .write("reads.csv", format!("{HEADER}7,WA-6,1,2025-06-21,2025-07-20,30\n8,WA-6,9,2025-06-21,2025-07-20,30\n"));
-    let printed = scratch.run(0, "explain --tariff riverside --reads reads.csv --account 7");
+    scratch.write(
+        "reads.csv",
+        format!("{HEADER}7,WA-6,1,2025-06-21,2025-07-20,30\n8,WA-6,9,2025-06-21,2025-07-20,30\n"),
+    );
+    let printed = scratch.run(
+        0,
+        "explain --tariff riverside --reads reads.csv --account 7",
+    );
     for words in [
         "rates of 2024-07-01",
         "30 CCF x $2.08 x 10/30 days = $20.80",
@@ -156,8 +222,18 @@ fn explain_shows_the_split_by_days() {
     }
     let flags = "explain --tariff riverside --schedule WA-6 --meter-size 1 --from 2025-06-21 --to 2025-07-20 --usage-ccf 30 --json";
     let json: serde_json::Value = serde_json::from_str(&scratch.run(0, flags)).unwrap();
-    assert_eq!((&json["total"], &json["parts"][1]["days"]), (&"113.09".into(), &20.into()));
-    assert!(scratch.run(3, "explain --tariff riverside --reads reads.csv --account 8").contains("meter_size '9'"));
+    assert_eq!(
+        (&json["total"], &json["parts"][1]["days"]),
+        (&"113.09".into(), &20.into())
+    );
+    assert!(
+        scratch
+            .run(
+                3,
+                "explain --tariff riverside --reads reads.csv --account 8"
+            )
+            .contains("meter_size '9'")
+    );
 }
 
 proptest! {

@@ -2,21 +2,30 @@
 
 use crate::support::{Scratch, column};
 
-const HEADER: &str =
-    "account_id,schedule,meter_size,period_start,period_end,usage_ccf,estimated,previous_read,current_read,dials\n";
+const HEADER: &str = "account_id,schedule,meter_size,period_start,period_end,usage_ccf,estimated,previous_read,current_read,dials\n";
 
 /// A read for each month from January 2024, of `uses` CCF.
 fn months(account: &str, uses: &[u32], estimated: &str) -> String {
-    let first =
-        |month: usize| curbstop::NaiveDate::from_ymd_opt(2024 + month as i32 / 12, month as u32 % 12 + 1, 1).unwrap();
+    let first = |month: usize| {
+        curbstop::NaiveDate::from_ymd_opt(2024 + month as i32 / 12, month as u32 % 12 + 1, 1)
+            .unwrap()
+    };
     let row = |(month, ccf)| {
-        format!("{account},WA-7,1,{},{},{ccf},{estimated},,,\n", first(month), first(month + 1).pred_opt().unwrap())
+        format!(
+            "{account},WA-7,1,{},{},{ccf},{estimated},,,\n",
+            first(month),
+            first(month + 1).pred_opt().unwrap()
+        )
     };
     uses.iter().enumerate().map(row).collect()
 }
 
 fn found(scratch: &Scratch, path: &str) -> Vec<String> {
-    scratch.rows(path).iter().map(|row| format!("{} {}", row["kind"], row["account_id"])).collect()
+    scratch
+        .rows(path)
+        .iter()
+        .map(|row| format!("{} {}", row["kind"], row["account_id"]))
+        .collect()
 }
 
 #[test]
@@ -57,23 +66,58 @@ fn each_kind_of_exception_with_no_ledger() {
     assert_eq!(found(&scratch, "out/exceptions.csv"), expected);
     scratch.run(3, &format!("{check} --threshold high_factor=3.5"));
     assert!(!found(&scratch, "out/exceptions.csv").contains(&"high_use high".to_owned()));
-    scratch.write("reads.csv", HEADER.to_owned() + &reads[0]).run(0, "check --reads reads.csv");
+    scratch
+        .write("reads.csv", HEADER.to_owned() + &reads[0])
+        .run(0, "check --reads reads.csv");
 }
 
 #[test]
 fn use_is_held_against_the_same_season_in_the_ledger() {
-    let (scratch, post) =
-        (Scratch::new(), "ledger post --ledger l --tariff riverside --reads reads.csv --accounts accounts.csv");
+    let (scratch, post) = (
+        Scratch::new(),
+        "ledger post --ledger l --tariff riverside --reads reads.csv --accounts accounts.csv",
+    );
     let year = [90, 90, 10, 10, 10, 10, 10, 10, 10, 10, 10, 10];
-    scratch.write("accounts.csv", "account_id,active\nseasonal,y\nleak,y\nunread,y\nclosed,n\n");
+    scratch.write(
+        "accounts.csv",
+        "account_id,active\nseasonal,y\nleak,y\nunread,y\nclosed,n\n",
+    );
     scratch
-        .write("reads.csv", [HEADER, &months("seasonal", &year, ""), &months("leak", &[10; 12], "")].concat())
+        .write(
+            "reads.csv",
+            [
+                HEADER,
+                &months("seasonal", &year, ""),
+                &months("leak", &[10; 12], ""),
+            ]
+            .concat(),
+        )
         .run(0, post);
-    let january = |account| months(account, &[90; 13], "").lines().last().unwrap().to_owned() + "\n";
+    let january = |account| {
+        months(account, &[90; 13], "")
+            .lines()
+            .last()
+            .unwrap()
+            .to_owned()
+            + "\n"
+    };
     scratch
-        .write("reads.csv", [HEADER, &january("seasonal"), &january("leak")].concat())
+        .write(
+            "reads.csv",
+            [HEADER, &january("seasonal"), &january("leak")].concat(),
+        )
         .run(3, &format!("{post} --hold high_use"));
-    assert_eq!(found(&scratch, "l/runs/2/exceptions.csv"), ["high_use leak", "missing_read unread"]);
-    assert_eq!(column(&scratch.rows("l/runs/2/bills.parquet"), "account_id"), ["seasonal"]);
-    assert!(scratch.text("l/runs/2/report.html").contains("90 CCF, where about 10"));
+    assert_eq!(
+        found(&scratch, "l/runs/2/exceptions.csv"),
+        ["high_use leak", "missing_read unread"]
+    );
+    assert_eq!(
+        column(&scratch.rows("l/runs/2/bills.parquet"), "account_id"),
+        ["seasonal"]
+    );
+    assert!(
+        scratch
+            .text("l/runs/2/report.html")
+            .contains("90 CCF, where about 10")
+    );
 }

@@ -15,7 +15,13 @@ fn damage(mut bytes: Vec<u8>, seed: u64) -> Vec<u8> {
         let (at, from) = (random.usize(..bytes.len()), random.usize(..bytes.len()));
         match random.u8(..4) {
             0 => bytes[at] = random.u8(..),
-            1 => bytes.insert(at, random.choice(b"\"',;|[]{}()=*/-.:#&%09e\n\r\t ").copied().unwrap()),
+            1 => bytes.insert(
+                at,
+                random
+                    .choice(b"\"',;|[]{}()=*/-.:#&%09e\n\r\t ")
+                    .copied()
+                    .unwrap(),
+            ),
             2 => drop(bytes.drain(at..bytes.len().min(at + random.usize(1..9)))),
             _ => drop(bytes.splice(at..at, bytes[from..bytes.len().min(from + 30)].to_vec())),
         }
@@ -30,7 +36,10 @@ fn file(path: &str) -> Vec<u8> {
 #[track_caller]
 fn assert_ends_well(scratch: &Scratch, line: &str) {
     let (status, printed) = scratch.try_run(line);
-    assert!(matches!(status, Some(0 | 1 | 3)) && !printed.contains("panicked"), "{status:?}: {printed}");
+    assert!(
+        matches!(status, Some(0 | 1 | 3)) && !printed.contains("panicked"),
+        "{status:?}: {printed}"
+    );
 }
 
 proptest! {
@@ -70,15 +79,25 @@ proptest! {
 #[test]
 fn a_file_that_is_cut_short_is_an_error() {
     let scratch = Scratch::new();
-    scratch.run(0, "synth --tariff riverside --reads 3000 --out whole.parquet");
-    let (parquet, packed) =
-        (std::fs::read(scratch.path("whole.parquet")).unwrap(), gzip(&file("testdata/sample/reads.csv")));
+    scratch.run(
+        0,
+        "synth --tariff riverside --reads 3000 --out whole.parquet",
+    );
+    let (parquet, packed) = (
+        std::fs::read(scratch.path("whole.parquet")).unwrap(),
+        gzip(&file("testdata/sample/reads.csv")),
+    );
     let mut bad_checksum = packed.clone();
     bad_checksum[packed.len() - 6] ^= 1;
-    for bytes in
-        [&packed[..packed.len() / 2], &packed[..packed.len() - 1], &bad_checksum, &parquet[..parquet.len() - 9]]
-    {
-        scratch.write("reads", bytes).fails(BILL, &["reads", "damaged"]);
+    for bytes in [
+        &packed[..packed.len() / 2],
+        &packed[..packed.len() - 1],
+        &bad_checksum,
+        &parquet[..parquet.len() - 9],
+    ] {
+        scratch
+            .write("reads", bytes)
+            .fails(BILL, &["reads", "damaged"]);
     }
     assert!(!scratch.path("out").exists());
 }
@@ -86,9 +105,20 @@ fn a_file_that_is_cut_short_is_an_error() {
 #[test]
 fn past_each_limit_the_refusal_names_it() {
     let scratch = Scratch::new();
-    let long_row = |bytes: usize| format!("{HEADER}{},WA-6,1,2025-01-01,2025-01-30,1\n", "7".repeat(bytes));
+    let long_row = |bytes: usize| {
+        format!(
+            "{HEADER}{},WA-6,1,2025-01-01,2025-01-30,1\n",
+            "7".repeat(bytes)
+        )
+    };
     let wide = |columns: usize| {
-        format!("{}{}\n", HEADER.trim(), (6..columns).map(|column| format!(",c{column}")).collect::<String>())
+        format!(
+            "{}{}\n",
+            HEADER.trim(),
+            (6..columns)
+                .map(|column| format!(",c{column}"))
+                .collect::<String>()
+        )
     };
     for within in [long_row(1_000_000), wide(2_000)] {
         scratch.write("reads", within).run(0, BILL);
@@ -97,24 +127,41 @@ fn past_each_limit_the_refusal_names_it() {
         (long_row(1_100_000).into_bytes(), "limit of 1 MiB"),
         (gzip(long_row(20_000_000).as_bytes()), "limit of 1 MiB"),
         (wide(2_001).into_bytes(), "limit of 2000"),
-        ((0..4).fold(HEADER.into(), |bytes: Vec<u8>, _| gzip(&bytes)), "limit of 3"),
+        (
+            (0..4).fold(HEADER.into(), |bytes: Vec<u8>, _| gzip(&bytes)),
+            "limit of 3",
+        ),
     ] {
         scratch.write("reads", bytes).fails(BILL, &[words]);
     }
     scratch
         .write("deep/1/2/3/4/5/6/7/8/reads.csv", HEADER)
-        .fails("bill --tariff riverside --reads deep --out out", &["limit of 8"]);
+        .fails(
+            "bill --tariff riverside --reads deep --out out",
+            &["limit of 8"],
+        );
 
-    let aliases: String =
-        (1..12).map(|level| format!("a{level}: &a{level} [{}]\n", format!("*a{},", level - 1).repeat(9))).collect();
-    scratch.write("t.owrs", format!("a0: &a0 x\n{aliases}")).fails("tariff check t.owrs", &["aliases"]);
+    let aliases: String = (1..12)
+        .map(|level| {
+            format!(
+                "a{level}: &a{level} [{}]\n",
+                format!("*a{},", level - 1).repeat(9)
+            )
+        })
+        .collect();
+    scratch
+        .write("t.owrs", format!("a0: &a0 x\n{aliases}"))
+        .fails("tariff check t.owrs", &["aliases"]);
     scratch
         .write("t.owrs", format!("a: {}{}", "[".repeat(40), "]".repeat(40)))
         .fails("tariff check t.owrs", &["limit of 32"]);
 
     let mut archive = zip::ZipWriter::new(std::fs::File::create(scratch.path("reads")).unwrap());
     archive
-        .start_file("xl/sharedStrings.xml", zip::write::SimpleFileOptions::default().compression_level(Some(1)))
+        .start_file(
+            "xl/sharedStrings.xml",
+            zip::write::SimpleFileOptions::default().compression_level(Some(1)),
+        )
         .unwrap();
     std::io::Write::write_all(&mut archive, &vec![b' '; 65 << 20]).unwrap();
     archive.finish().unwrap();

@@ -6,15 +6,21 @@ use std::process::Stdio;
 use curbstop::Decimal;
 use proptest::prelude::*;
 
-use crate::support::{HEADER, Row, Scratch, column, data, number, parquet_rows, seeded, snapshot, sum};
+use crate::support::{
+    HEADER, Row, Scratch, column, data, number, parquet_rows, seeded, snapshot, sum,
+};
 
 const POST: &str = "ledger post --ledger l --tariff riverside --reads reads.csv";
 
 /// WA-7 with a 1-inch meter: 46.17 and 1.77 a CCF.
 fn night(scratch: &Scratch, rows: &[(&str, &str, &str, u32)]) {
-    let row =
-        |(account, from, to, ccf): &(&str, &str, &str, u32)| format!("{account},WA-7,1,2025-{from},2025-{to},{ccf}\n");
-    scratch.write("reads.csv", HEADER.to_owned() + &rows.iter().map(row).collect::<String>());
+    let row = |(account, from, to, ccf): &(&str, &str, &str, u32)| {
+        format!("{account},WA-7,1,2025-{from},2025-{to},{ccf}\n")
+    };
+    scratch.write(
+        "reads.csv",
+        HEADER.to_owned() + &rows.iter().map(row).collect::<String>(),
+    );
 }
 
 fn entries(folder: &std::path::Path) -> Vec<Row> {
@@ -34,7 +40,14 @@ fn net(scratch: &Scratch) -> Decimal {
 #[test]
 fn new_unchanged_corrected_and_clashing_reads() {
     let scratch = Scratch::new();
-    night(&scratch, &[("a", "01-01", "01-30", 10), ("b", "01-01", "01-30", 10), ("b", "01-01", "01-30", 10)]);
+    night(
+        &scratch,
+        &[
+            ("a", "01-01", "01-30", 10),
+            ("b", "01-01", "01-30", 10),
+            ("b", "01-01", "01-30", 10),
+        ],
+    );
     scratch.run(0, &format!("{POST} --dry-run"));
     assert!(!scratch.path("l").exists());
     scratch.run(0, POST);
@@ -50,52 +63,106 @@ fn new_unchanged_corrected_and_clashing_reads() {
     );
     let before = snapshot(&scratch.path("l"));
     assert!(
-        scratch.run(3, &format!("{POST} --dry-run")).contains("0 new, 1 billed again, 1 unchanged, 0 held, 3 rejected")
+        scratch
+            .run(3, &format!("{POST} --dry-run"))
+            .contains("0 new, 1 billed again, 1 unchanged, 0 held, 3 rejected")
     );
     assert_eq!(snapshot(&scratch.path("l")), before);
     scratch.run(3, POST);
 
-    let (bills, rejects) = (scratch.rows("l/runs/2/bills.parquet"), scratch.rows("l/runs/2/rejects.csv"));
+    let (bills, rejects) = (
+        scratch.rows("l/runs/2/bills.parquet"),
+        scratch.rows("l/runs/2/rejects.csv"),
+    );
     assert_eq!(
         ["entry", "total", "original_run", "original_row"].map(|name| column(&bills, name)),
-        [["bill", "reversal"], ["81.57", "-63.87"], ["1", "1"], ["2", "2"]]
+        [
+            ["bill", "reversal"],
+            ["81.57", "-63.87"],
+            ["1", "1"],
+            ["2", "2"]
+        ]
     );
-    assert!(rejects[0]["reason"].contains("row 4") && rejects[0]["reason"].contains("run 1, row 1"), "{rejects:?}");
-    assert!(rejects[1..].iter().all(|reject| reject["reason"].contains("row 5") && reject["reason"].contains("row 6")));
+    assert!(
+        rejects[0]["reason"].contains("row 4") && rejects[0]["reason"].contains("run 1, row 1"),
+        "{rejects:?}"
+    );
+    assert!(
+        rejects[1..]
+            .iter()
+            .all(|reject| reject["reason"].contains("row 5") && reject["reason"].contains("row 6"))
+    );
     assert_eq!(net(&scratch), number("145.44"));
     assert_eq!(
         scratch.run(0, "ledger revenue --ledger l --by run --csv"),
         "run,ccf,amount\n1,20.0000,127.74\n2,10.0000,17.70\n"
     );
-    assert_eq!(scratch.run(0, "ledger revenue --ledger l --csv"), "month,ccf,amount\n2025-01,30.0000,145.44\n");
-    assert!(scratch.run(0, "ledger show b --ledger l").contains("Net: 81.57"));
+    assert_eq!(
+        scratch.run(0, "ledger revenue --ledger l --csv"),
+        "month,ccf,amount\n2025-01,30.0000,145.44\n"
+    );
+    assert!(
+        scratch
+            .run(0, "ledger show b --ledger l")
+            .contains("Net: 81.57")
+    );
 }
 
 #[test]
 fn rebill_cancel_and_release() {
     let scratch = Scratch::new();
-    night(&scratch, &[("a", "01-01", "01-30", 100), ("a", "01-31", "03-01", 100), ("b", "01-01", "01-10", 0)]);
+    night(
+        &scratch,
+        &[
+            ("a", "01-01", "01-30", 100),
+            ("a", "01-31", "03-01", 100),
+            ("b", "01-01", "01-10", 0),
+        ],
+    );
     scratch.run(3, &format!("{POST} --hold unusual_length"));
     assert_eq!(net(&scratch), number("446.34"));
 
-    scratch.write("late.csv", "from,name,value\n2025-01-31,energy_fuel_city,885\n2025-01-31,energy_sales_ccf,10000\n");
+    scratch.write(
+        "late.csv",
+        "from,name,value\n2025-01-31,energy_fuel_city,885\n2025-01-31,energy_sales_ccf,10000\n",
+    );
     assert!(
         scratch
-            .run(0, "ledger rebill --ledger l --from 2025-01-01 --postings late.csv")
+            .run(
+                0,
+                "ledger rebill --ledger l --from 2025-01-01 --postings late.csv"
+            )
             .contains("1 billed again, 1 unchanged")
     );
-    assert!(scratch.run(0, "ledger rebill --ledger l --all").contains("0 billed again"));
+    assert!(
+        scratch
+            .run(0, "ledger rebill --ledger l --all")
+            .contains("0 billed again")
+    );
     assert_eq!(net(&scratch), number("456.34"));
     let explained = scratch.run(0, "ledger show a --ledger l --explain");
-    assert_eq!((explained.matches("$223.17").count(), explained.matches("$233.17").count()), (2, 1), "{explained}");
+    assert_eq!(
+        (
+            explained.matches("$223.17").count(),
+            explained.matches("$233.17").count()
+        ),
+        (2, 1),
+        "{explained}"
+    );
 
     scratch.run(0, "ledger release --ledger l --account b");
-    scratch.fails("ledger release --ledger l --all", &["no read that is still held"]);
+    scratch.fails(
+        "ledger release --ledger l --all",
+        &["no read that is still held"],
+    );
     scratch.run(2, "ledger cancel --ledger l --account a");
     scratch.run(0, "ledger cancel --ledger l --account a --on 2025-01-15");
     assert!(scratch.run(0, POST).contains("3 unchanged"));
     assert_eq!(net(&scratch), number("248.56"));
-    scratch.run(0, "compare --ledger l --postings late.csv --proposed-rates-on 2025-07-01 --out out");
+    scratch.run(
+        0,
+        "compare --ledger l --postings late.csv --proposed-rates-on 2025-07-01 --out out",
+    );
     assert_eq!(scratch.json("out/run.json")["current"]["total"], "248.56");
 }
 
@@ -112,7 +179,10 @@ fn a_held_read_that_was_since_corrected_is_not_released() {
     }] {
         post(50_000, 3);
         settle();
-        scratch.fails("ledger release --ledger l --all", &["no read that is still held"]);
+        scratch.fails(
+            "ledger release --ledger l --all",
+            &["no read that is still held"],
+        );
     }
     post(50, 0);
     assert_eq!(net(&scratch), number("0.00"));
@@ -124,9 +194,19 @@ fn a_held_read_that_was_since_corrected_is_not_released() {
 fn verify_finds_any_missing_or_altered_file() {
     let scratch = Scratch::new();
     let restore = || {
-        snapshot(&data("testdata/ledger-v1")).iter().for_each(|(path, bytes)| {
-            _ = scratch.write(&format!("l/{}", path.strip_prefix(data("testdata/ledger-v1")).unwrap().display()), bytes)
-        })
+        snapshot(&data("testdata/ledger-v1"))
+            .iter()
+            .for_each(|(path, bytes)| {
+                _ = scratch.write(
+                    &format!(
+                        "l/{}",
+                        path.strip_prefix(data("testdata/ledger-v1"))
+                            .unwrap()
+                            .display()
+                    ),
+                    bytes,
+                )
+            })
     };
     restore();
     for (path, mut bytes) in snapshot(&scratch.path("l/runs/2")) {
@@ -135,11 +215,19 @@ fn verify_finds_any_missing_or_altered_file() {
         std::fs::write(&path, bytes).unwrap();
         scratch.run(3, "ledger verify --ledger l");
         std::fs::remove_file(&path).unwrap();
-        assert!(scratch.run(3, "ledger verify --ledger l").contains(path.file_name().unwrap().to_str().unwrap()));
+        assert!(
+            scratch
+                .run(3, "ledger verify --ledger l")
+                .contains(path.file_name().unwrap().to_str().unwrap())
+        );
         restore();
     }
     std::fs::remove_dir_all(scratch.path("l/runs/4")).unwrap();
-    assert!(scratch.run(3, "ledger verify --ledger l").contains("run 4: its folder is missing"));
+    assert!(
+        scratch
+            .run(3, "ledger verify --ledger l")
+            .contains("run 4: its folder is missing")
+    );
     night(&scratch, &[]);
     scratch.fails(POST, &["backup"]);
 }
@@ -149,15 +237,40 @@ fn verify_finds_any_missing_or_altered_file() {
 fn the_version_1_ledger_opens_and_knows_its_reads() {
     let scratch = Scratch::new();
     for (path, bytes) in snapshot(&data("testdata/ledger-v1")) {
-        scratch.write(&format!("l/{}", path.strip_prefix(data("testdata/ledger-v1")).unwrap().display()), bytes);
+        scratch.write(
+            &format!(
+                "l/{}",
+                path.strip_prefix(data("testdata/ledger-v1"))
+                    .unwrap()
+                    .display()
+            ),
+            bytes,
+        );
     }
     assert_eq!(net(&scratch), number("203.89"));
-    assert_eq!(scratch.run(0, "ledger log --ledger l --csv").lines().count(), 5);
-    assert!(scratch.run(0, "ledger show 0020 --ledger l --explain").contains("dwelling_units 3"));
-    assert!(scratch.run(0, "ledger rebill --ledger l --all").contains("0 billed again, 3 unchanged"));
+    assert_eq!(
+        scratch
+            .run(0, "ledger log --ledger l --csv")
+            .lines()
+            .count(),
+        5
+    );
     assert!(
         scratch
-            .run(0, "ledger post --ledger l --tariff riverside --reads @testdata/ledger-v1.reads.csv")
+            .run(0, "ledger show 0020 --ledger l --explain")
+            .contains("dwelling_units 3")
+    );
+    assert!(
+        scratch
+            .run(0, "ledger rebill --ledger l --all")
+            .contains("0 billed again, 3 unchanged")
+    );
+    assert!(
+        scratch
+            .run(
+                0,
+                "ledger post --ledger l --tariff riverside --reads @testdata/ledger-v1.reads.csv"
+            )
             .contains("4 unchanged")
     );
 }
@@ -166,8 +279,11 @@ fn the_version_1_ledger_opens_and_knows_its_reads() {
 fn a_second_writer_is_refused() {
     let scratch = Scratch::new();
     night(&scratch, &[("a", "01-01", "01-30", 10)]);
-    let mut first =
-        scratch.command("ledger post --ledger l --tariff riverside --reads -").stdin(Stdio::piped()).spawn().unwrap();
+    let mut first = scratch
+        .command("ledger post --ledger l --tariff riverside --reads -")
+        .stdin(Stdio::piped())
+        .spawn()
+        .unwrap();
     while !scratch.path("l/staging").exists() {
         assert!(first.try_wait().unwrap().is_none());
         std::thread::yield_now();
@@ -181,15 +297,27 @@ fn a_second_writer_is_refused() {
 fn killed_at_any_moment_or_out_of_room_then_run_again() {
     let scratch = Scratch::new();
     for (seed, file) in [(1, "first.csv"), (2, "reads.csv")] {
-        scratch.run(0, &format!("synth --tariff riverside --accounts 400 --periods {} --out {file}", 2 * seed));
+        scratch.run(
+            0,
+            &format!(
+                "synth --tariff riverside --accounts 400 --periods {} --out {file}",
+                2 * seed
+            ),
+        );
     }
     scratch
-        .write("first.csv", scratch.text("first.csv").replace(",7,", ",70,"))
+        .write(
+            "first.csv",
+            scratch.text("first.csv").replace(",7,", ",70,"),
+        )
         .run(0, "bill --tariff riverside --reads reads.csv --out bills");
     let expected = sum(&scratch.rows("bills/revenue.csv"), "amount");
     let attempt = |interrupt: &dyn Fn()| {
         let _ = std::fs::remove_dir_all(scratch.path("l"));
-        scratch.run(0, "ledger post --ledger l --tariff riverside --reads first.csv");
+        scratch.run(
+            0,
+            "ledger post --ledger l --tariff riverside --reads first.csv",
+        );
         let before = net(&scratch);
         interrupt();
         assert!([before, expected].contains(&net(&scratch)));

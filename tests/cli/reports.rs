@@ -5,7 +5,14 @@ use calamine::{Data, Reader, Xlsx};
 use crate::support::Scratch;
 
 const HOSTILE: &str = "=1+1<img src=x onerror=alert(1)>";
-const FOLDERS: [&str; 6] = ["bill", "project", "compare", "reconcile", "study", "ledger/runs/1"];
+const FOLDERS: [&str; 6] = [
+    "bill",
+    "project",
+    "compare",
+    "reconcile",
+    "study",
+    "ledger/runs/1",
+];
 
 /// Every report, with a schedule and an account named `HOSTILE`.
 fn all_reports() -> Scratch {
@@ -20,16 +27,32 @@ fn all_reports() -> Scratch {
         .replace("commercial", HOSTILE)
         .replace("0001", HOSTILE);
     scratch
-        .write("reads.csv", format!("{reads}{HOSTILE},{HOSTILE}!,1,2025-01,-4\n"))
+        .write(
+            "reads.csv",
+            format!("{reads}{HOSTILE},{HOSTILE}!,1,2025-01,-4\n"),
+        )
         .write("budget.csv", format!("schedule,amount\n{HOSTILE},5\n"));
-    for command in ["bill --format csv", "project --years 2026..2027", "compare --proposed-rates-on 2030-01-01"] {
+    for command in [
+        "bill --format csv",
+        "project --years 2026..2027",
+        "compare --proposed-rates-on 2030-01-01",
+    ] {
         scratch.run(
             3,
-            &format!("{command} --tariff t.toml --reads reads.csv --xlsx --out {}", command.split(' ').next().unwrap()),
+            &format!(
+                "{command} --tariff t.toml --reads reads.csv --xlsx --out {}",
+                command.split(' ').next().unwrap()
+            ),
         );
     }
-    scratch.run(3, "reconcile --actual bill --expected budget.csv --xlsx --out reconcile");
-    scratch.run(3, "ledger post --ledger ledger --tariff t.toml --reads reads.csv --xlsx");
+    scratch.run(
+        3,
+        "reconcile --actual bill --expected budget.csv --xlsx --out reconcile",
+    );
+    scratch.run(
+        3,
+        "ledger post --ledger ledger --tariff t.toml --reads reads.csv --xlsx",
+    );
     scratch.run(0, "study @testdata/springfield/study.toml --out study");
     scratch
 }
@@ -39,7 +62,10 @@ fn users_text_stays_text() {
     let scratch = all_reports();
     for folder in FOLDERS.into_iter().filter(|folder| *folder != "study") {
         let page = scratch.text(&format!("{folder}/report.html"));
-        assert!(page.contains("&lt;img") && !page.contains("<img"), "{folder}");
+        assert!(
+            page.contains("&lt;img") && !page.contains("<img"),
+            "{folder}"
+        );
         for (path, bytes) in crate::support::snapshot(&scratch.path(folder))
             .iter()
             .filter(|(path, _)| path.extension().unwrap() == "csv")
@@ -47,9 +73,14 @@ fn users_text_stays_text() {
             let mut cells = csv::Reader::from_reader(&bytes[..])
                 .into_records()
                 .flat_map(|row| Vec::from_iter(row.unwrap().iter().map(str::to_owned)));
-            assert!(!cells.any(|cell| cell.starts_with('=')), "{}", path.display());
+            assert!(
+                !cells.any(|cell| cell.starts_with('=')),
+                "{}",
+                path.display()
+            );
         }
-        let mut workbook: Xlsx<_> = calamine::open_workbook(scratch.path(&format!("{folder}/report.xlsx"))).unwrap();
+        let mut workbook: Xlsx<_> =
+            calamine::open_workbook(scratch.path(&format!("{folder}/report.xlsx"))).unwrap();
         let first = workbook.sheet_names().remove(0);
         assert!(
             workbook
@@ -67,10 +98,16 @@ fn users_text_stays_text() {
 #[ignore = "needs chromium on the PATH"]
 fn in_a_browser_each_page_draws_its_charts_fits_and_fetches_nothing() {
     let scratch = all_reports();
-    let is_root = std::process::Command::new("id").arg("-u").output().unwrap().stdout == b"0\n";
+    let is_root = std::process::Command::new("id")
+        .arg("-u")
+        .output()
+        .unwrap()
+        .stdout
+        == b"0\n";
     // The pages forbid scripts, so the measuring is done from a page around them.
-    let frames: String =
-        FOLDERS.map(|folder| format!("<iframe width=760 src='{folder}/report.html'></iframe>")).concat();
+    let frames: String = FOLDERS
+        .map(|folder| format!("<iframe width=760 src='{folder}/report.html'></iframe>"))
+        .concat();
     let measure = "onload = () => document.body.textContent = [...document.querySelectorAll('iframe')].map(({ contentWindow: page }) => {
         const drawn = [...page.document.querySelectorAll('svg rect')].some(bar => bar.getBoundingClientRect().height > 20);
         const fits = page.document.documentElement.scrollWidth <= page.innerWidth;
@@ -82,7 +119,21 @@ fn in_a_browser_each_page_draws_its_charts_fits_and_fetches_nothing() {
     browser
         .args(flags.split(' '))
         .args(is_root.then_some("--no-sandbox"))
-        .arg(format!("--user-data-dir={}", scratch.path("profile").display()));
-    let page = String::from_utf8(browser.arg(scratch.path("probe.html")).output().unwrap().stdout).unwrap();
-    assert_eq!(page.matches("[true true 0 0]").count(), FOLDERS.len(), "{page}");
+        .arg(format!(
+            "--user-data-dir={}",
+            scratch.path("profile").display()
+        ));
+    let page = String::from_utf8(
+        browser
+            .arg(scratch.path("probe.html"))
+            .output()
+            .unwrap()
+            .stdout,
+    )
+    .unwrap();
+    assert_eq!(
+        page.matches("[true true 0 0]").count(),
+        FOLDERS.len(),
+        "{page}"
+    );
 }

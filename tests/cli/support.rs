@@ -30,7 +30,8 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
 }
 
 pub fn number(text: &str) -> Decimal {
-    text.parse().unwrap_or_else(|_| panic!("{text:?} is no number"))
+    text.parse()
+        .unwrap_or_else(|_| panic!("{text:?} is no number"))
 }
 
 pub fn sum<'a>(rows: impl IntoIterator<Item = &'a Row>, column: &str) -> Decimal {
@@ -42,19 +43,32 @@ pub fn column<'a>(rows: &'a [Row], name: &str) -> Vec<&'a str> {
 }
 
 pub fn csv_rows(path: &Path) -> Vec<Row> {
-    csv::Reader::from_path(path).unwrap().deserialize().map(Result::unwrap).collect()
+    csv::Reader::from_path(path)
+        .unwrap()
+        .deserialize()
+        .map(Result::unwrap)
+        .collect()
 }
 
 pub fn parquet_rows(path: &Path) -> Vec<Row> {
     let mut rows = Vec::new();
-    for batch in ParquetRecordBatchReaderBuilder::try_new(File::open(path).unwrap()).unwrap().build().unwrap() {
+    for batch in ParquetRecordBatchReaderBuilder::try_new(File::open(path).unwrap())
+        .unwrap()
+        .build()
+        .unwrap()
+    {
         let (batch, schema) = batch.map(|batch| (batch.clone(), batch.schema())).unwrap();
         let cells = |row| {
             schema
                 .fields()
                 .iter()
                 .zip(batch.columns())
-                .map(move |(field, cells)| (field.name().clone(), array_value_to_string(cells, row).unwrap()))
+                .map(move |(field, cells)| {
+                    (
+                        field.name().clone(),
+                        array_value_to_string(cells, row).unwrap(),
+                    )
+                })
         };
         rows.extend((0..batch.num_rows()).map(|row| cells(row).collect::<Row>()));
     }
@@ -63,9 +77,17 @@ pub fn parquet_rows(path: &Path) -> Vec<Row> {
 
 /// Every file under a folder, with its bytes.
 pub fn snapshot(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let paths = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
     paths
-        .flat_map(|path| if path.is_dir() { snapshot(&path) } else { [(path.clone(), fs::read(path).unwrap())].into() })
+        .flat_map(|path| {
+            if path.is_dir() {
+                snapshot(&path)
+            } else {
+                [(path.clone(), fs::read(path).unwrap())].into()
+            }
+        })
         .collect()
 }
 
@@ -92,7 +114,12 @@ impl Scratch {
             assert!(text.contains(old), "{from} has no {old}");
             text.replacen(old, new, 1)
         };
-        self.write(name, edits.iter().fold(fs::read_to_string(data(from)).unwrap(), edit))
+        self.write(
+            name,
+            edits
+                .iter()
+                .fold(fs::read_to_string(data(from)).unwrap(), edit),
+        )
     }
 
     pub fn text(&self, name: &str) -> String {
@@ -100,7 +127,11 @@ impl Scratch {
     }
 
     pub fn rows(&self, name: &str) -> Vec<Row> {
-        if name.ends_with(".parquet") { parquet_rows(&self.path(name)) } else { csv_rows(&self.path(name)) }
+        if name.ends_with(".parquet") {
+            parquet_rows(&self.path(name))
+        } else {
+            csv_rows(&self.path(name))
+        }
     }
 
     pub fn json(&self, name: &str) -> serde_json::Value {
@@ -110,16 +141,20 @@ impl Scratch {
     /// The words of `line` are split at spaces; one that begins with `@` is a path in the repository.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_curbstop"));
-        command
-            .current_dir(self.0.path())
-            .args(line.split_whitespace().map(|word| word.strip_prefix('@').map_or(word.into(), data)));
+        command.current_dir(self.0.path()).args(
+            line.split_whitespace()
+                .map(|word| word.strip_prefix('@').map_or(word.into(), data)),
+        );
         command
     }
 
     /// Returns the exit status and all that was printed.
     pub fn try_run(&self, line: &str) -> (Option<i32>, String) {
         let output = self.command(line).output().unwrap();
-        (output.status.code(), String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned())
+        (
+            output.status.code(),
+            String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned(),
+        )
     }
 
     #[track_caller]
@@ -133,7 +168,10 @@ impl Scratch {
     #[track_caller]
     pub fn fails(&self, line: &str, words: &[&str]) {
         let printed = self.run(1, line);
-        assert!(words.iter().all(|word| printed.contains(word)), "wanted {words:?} in: {printed}");
+        assert!(
+            words.iter().all(|word| printed.contains(word)),
+            "wanted {words:?} in: {printed}"
+        );
     }
 
     /// Runs with no file allowed past a size, which fails writes as a full disk does.

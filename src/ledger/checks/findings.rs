@@ -7,7 +7,8 @@ use crate::tables::columns::ABSENT;
 use crate::tables::{Sheet, end_csv_row, push_csv_text, row};
 use crate::units::Volume;
 
-const HEADER: &str = "kind,account_id,meter_id,period_start,period_end,usage_ccf,file,row,held,detail\n";
+const HEADER: &str =
+    "kind,account_id,meter_id,period_start,period_end,usage_ccf,file,row,held,detail\n";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Kind {
@@ -76,10 +77,19 @@ impl Findings {
         is_held: bool,
         words: &str,
     ) {
-        let (found, ccf) = (self.0.entry(kind).or_default(), read.map_or(ABSENT, |(_, read)| read.ccf));
+        let (found, ccf) = (
+            self.0.entry(kind).or_default(),
+            read.map_or(ABSENT, |(_, read)| read.ccf),
+        );
         if found.count == 0 || ccf > found.largest.0 {
-            found.largest =
-                (ccf, if account.is_empty() { words.to_owned() } else { format!("account {account}: {words}") });
+            found.largest = (
+                ccf,
+                if account.is_empty() {
+                    words.to_owned()
+                } else {
+                    format!("account {account}: {words}")
+                },
+            );
         }
         found.count += 1;
         let [start, end, ccf, row] = read
@@ -87,7 +97,11 @@ impl Findings {
                 [
                     read.period.start.to_string(),
                     read.period.end.to_string(),
-                    if ccf == ABSENT { String::new() } else { Volume(ccf).to_string() },
+                    if ccf == ABSENT {
+                        String::new()
+                    } else {
+                        Volume(ccf).to_string()
+                    },
                     read.row.to_string(),
                 ]
             })
@@ -115,18 +129,27 @@ impl Findings {
     }
 
     pub fn csv(&self) -> Vec<u8> {
-        [HEADER.as_bytes()].into_iter().chain(self.0.values().map(|found| &found.csv[..])).collect::<Vec<_>>().concat()
+        [HEADER.as_bytes()]
+            .into_iter()
+            .chain(self.0.values().map(|found| &found.csv[..]))
+            .collect::<Vec<_>>()
+            .concat()
     }
 
     pub fn to_sheet(&self) -> Sheet {
         Sheet::new(
             "exceptions_by_kind",
             ["flagged_for", "count", "the_one_with_most_use"],
-            self.0.iter().map(|(kind, found)| row![kind.name(), found.count, &found.largest.1]),
+            self.0
+                .iter()
+                .map(|(kind, found)| row![kind.name(), found.count, &found.largest.1]),
         )
     }
 
     pub fn to_json(&self) -> serde_json::Value {
-        self.0.iter().map(|(kind, found)| (kind.name(), found.count)).collect()
+        self.0
+            .iter()
+            .map(|(kind, found)| (kind.name(), found.count))
+            .collect()
     }
 }

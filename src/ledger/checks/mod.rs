@@ -39,11 +39,22 @@ impl<'a> Checker<'a> {
     pub fn new(job: &'a Job, night: &'a Night, settings: &'a Settings) -> Self {
         let is_regular = |read: &&Candidate| {
             !read.period.has_own_days()
-                || job.rates.tariff.schedules[read.schedule as usize].cycle.frequency.is_regular(read.period.days())
+                || job.rates.tariff.schedules[read.schedule as usize]
+                    .cycle
+                    .frequency
+                    .is_regular(read.period.days())
         };
-        let regular = || night.candidates.iter().filter(is_regular).map(|read| read.period);
+        let regular = || {
+            night
+                .candidates
+                .iter()
+                .filter(is_regular)
+                .map(|read| read.period)
+        };
         let last_day = regular().map(|period| period.end).max();
-        let mut latest: Vec<Period> = regular().filter(|period| Some(period.end + 2) >= last_day).collect();
+        let mut latest: Vec<Period> = regular()
+            .filter(|period| Some(period.end + 2) >= last_day)
+            .collect();
         let middle = latest.len() / 2;
         let latest = (!latest.is_empty()).then(|| *latest.select_nth_unstable(middle).1);
         Self {
@@ -59,7 +70,9 @@ impl<'a> Checker<'a> {
 
     /// A meter with no bill since this day is taken to be closed, unless the accounts file lists it.
     pub fn active_since(&self) -> Day {
-        self.latest.map_or(Day::LAST, |latest| latest.start - self.settings.active_days())
+        self.latest.map_or(Day::LAST, |latest| {
+            latest.start - self.settings.active_days()
+        })
     }
 
     pub fn last_period(&mut self, meter: u32, period: Option<Period>) {
@@ -71,8 +84,17 @@ impl<'a> Checker<'a> {
     }
 
     fn record(&mut self, kind: Kind, read: &Candidate, is_held: bool, words: &str) {
-        let file = self.job.source.decoders[read.file as usize].table().name.as_str();
-        self.findings.add(kind, self.night.meters.ids(read.meter as usize), Some((file, read)), is_held, words);
+        let file = self.job.source.decoders[read.file as usize]
+            .table()
+            .name
+            .as_str();
+        self.findings.add(
+            kind,
+            self.night.meters.ids(read.meter as usize),
+            Some((file, read)),
+            is_held,
+            words,
+        );
     }
 
     /// Checks one read, and says whether to hold it.
@@ -80,31 +102,50 @@ impl<'a> Checker<'a> {
         let (settings, mut found) = (self.settings, Vec::new());
         found.extend(self.unlikely_use(read, timeline));
         let (zeros, estimates) = timeline.runs_ending_with(read);
-        found.extend(
-            (zeros >= settings.zero_run().max(1))
-                .then(|| (Kind::ZeroRun, format!("{zeros} periods in a row have no use"))),
-        );
-        found.extend(
-            (estimates >= settings.estimated_run().max(1))
-                .then(|| (Kind::EstimatedRun, format!("{estimates} reads in a row are estimated"))),
-        );
-        let frequency = self.job.rates.tariff.schedules[read.schedule as usize].cycle.frequency;
+        found.extend((zeros >= settings.zero_run().max(1)).then(|| {
+            (
+                Kind::ZeroRun,
+                format!("{zeros} periods in a row have no use"),
+            )
+        }));
+        found.extend((estimates >= settings.estimated_run().max(1)).then(|| {
+            (
+                Kind::EstimatedRun,
+                format!("{estimates} reads in a row are estimated"),
+            )
+        }));
+        let frequency = self.job.rates.tariff.schedules[read.schedule as usize]
+            .cycle
+            .frequency;
         // A month stands for a whole period, however long that is.
-        let implied = if read.period.has_own_days() { 0 } else { (frequency.longest - 34).max(0) };
+        let implied = if read.period.has_own_days() {
+            0
+        } else {
+            (frequency.longest - 34).max(0)
+        };
         let gap = timeline
             .before(read)
             .map(|before| (read.period.start.0 - before.end.0 - 1, before.end))
             .filter(|(days, _)| *days > implied + settings.gap_days());
-        found.extend(
-            gap.map(|(days, end)| {
-                (Kind::Gap, format!("{days} days are unbilled since the period that ended on {end}"))
-            }),
-        );
+        found.extend(gap.map(|(days, end)| {
+            (
+                Kind::Gap,
+                format!("{days} days are unbilled since the period that ended on {end}"),
+            )
+        }));
         found.extend(read.rolled_over.then(|| {
-            (Kind::Rollover, format!("the register went past its last dial, which gives {} CCF", ccf(read.ccf)))
+            (
+                Kind::Rollover,
+                format!(
+                    "the register went past its last dial, which gives {} CCF",
+                    ccf(read.ccf)
+                ),
+            )
         }));
         let (days, margin) = (read.period.days(), settings.length_margin_days());
-        if read.period.has_own_days() && !(frequency.shortest - margin..=frequency.longest + margin).contains(&days) {
+        if read.period.has_own_days()
+            && !(frequency.shortest - margin..=frequency.longest + margin).contains(&days)
+        {
             found.push((
                 Kind::UnusualLength,
                 format!(
@@ -114,28 +155,35 @@ impl<'a> Checker<'a> {
             ));
         }
         let is_stale = self.count_stale_postings(read);
-        let is_held =
-            (is_stale && settings.holds(Kind::StalePosting)) || found.iter().any(|(kind, _)| settings.holds(*kind));
-        found.extend(
-            (is_stale && settings.holds(Kind::StalePosting))
-                .then(|| (Kind::StalePosting, "it would be priced with a stale posting".to_owned())),
-        );
-        found.iter().for_each(|(kind, words)| self.record(*kind, read, is_held, words));
+        let is_held = (is_stale && settings.holds(Kind::StalePosting))
+            || found.iter().any(|(kind, _)| settings.holds(*kind));
+        found.extend((is_stale && settings.holds(Kind::StalePosting)).then(|| {
+            (
+                Kind::StalePosting,
+                "it would be priced with a stale posting".to_owned(),
+            )
+        }));
+        found
+            .iter()
+            .for_each(|(kind, words)| self.record(*kind, read, is_held, words));
         is_held
     }
 
     fn unlikely_use(&self, read: &Candidate, timeline: &Timeline) -> Option<(Kind, String)> {
         let (settings, used) = (self.settings, Some(read.ccf).filter(|&ccf| ccf != ABSENT)?);
         match timeline.usual_use(read) {
-            Some(usual) if settings.is_high(used, usual) => {
-                Some((Kind::HighUse, format!("{} CCF, where about {} is usual", ccf(used), ccf(usual))))
-            }
-            Some(usual) if settings.is_low(used, usual) => {
-                Some((Kind::LowUse, format!("{} CCF, where about {} is usual", ccf(used), ccf(usual))))
-            }
-            None if used > settings.high_without_history() => {
-                Some((Kind::HighUse, format!("{} CCF, with no history to bear it out", ccf(used))))
-            }
+            Some(usual) if settings.is_high(used, usual) => Some((
+                Kind::HighUse,
+                format!("{} CCF, where about {} is usual", ccf(used), ccf(usual)),
+            )),
+            Some(usual) if settings.is_low(used, usual) => Some((
+                Kind::LowUse,
+                format!("{} CCF, where about {} is usual", ccf(used), ccf(usual)),
+            )),
+            None if used > settings.high_without_history() => Some((
+                Kind::HighUse,
+                format!("{} CCF, with no history to bear it out", ccf(used)),
+            )),
             _ => None,
         }
     }
@@ -144,10 +192,18 @@ impl<'a> Checker<'a> {
         let (rates, mut is_stale) = (&self.job.rates, false);
         for &index in &rates.tariff.schedules[read.schedule as usize].postings {
             let rule = &rates.tariff.postings[index];
-            let own_day = if read.period.has_own_days() { read.period.end } else { read.period.start };
-            let day = rates.rates_on.filter(|_| !rule.is_weather).unwrap_or(own_day);
-            if let Some((days, (from, value))) =
-                rule.stale_after_days.and_then(|days| Some((days, rates.postings.latest(index, day)?)))
+            let own_day = if read.period.has_own_days() {
+                read.period.end
+            } else {
+                read.period.start
+            };
+            let day = rates
+                .rates_on
+                .filter(|_| !rule.is_weather)
+                .unwrap_or(own_day);
+            if let Some((days, (from, value))) = rule
+                .stale_after_days
+                .and_then(|days| Some((days, rates.postings.latest(index, day)?)))
                 && from > Day::FIRST
                 && !value.is_zero()
                 && day >= from + days + self.settings.stale_grace_days()
@@ -181,34 +237,43 @@ impl<'a> Checker<'a> {
 
     fn find_missing_reads(&mut self, history: &History, latest: Period) {
         let (night, (others, their_periods)) = (self.night, &history.others);
-        let own =
-            (0..night.meters.len()).filter_map(|meter| Some((night.meters.ids(meter), self.last_periods[meter]?)));
-        let billed = own.chain((0..others.len()).map(|meter| (others.ids(meter), their_periods[meter])));
+        let own = (0..night.meters.len())
+            .filter_map(|meter| Some((night.meters.ids(meter), self.last_periods[meter]?)));
+        let billed =
+            own.chain((0..others.len()).map(|meter| (others.ids(meter), their_periods[meter])));
         let is_due = |last: Period| {
-            last.end + self.settings.missing_grace_days() < latest.start && latest.end.0 - last.end.0 + 4 >= last.days()
+            last.end + self.settings.missing_grace_days() < latest.start
+                && latest.end.0 - last.end.0 + 4 >= last.days()
         };
         let mut missing = |ids @ (account, meter), last: Option<Period>| {
             if last.is_none_or(is_due) && night.unpriced.find(account, meter, 0).is_none() {
-                let words = last.map_or("an active account has no recent read".to_owned(), |last| {
-                    format!("there is no read since the period that ended on {}", last.end)
-                });
-                self.findings.add(Kind::MissingRead, ids, None, false, &words);
+                let words =
+                    last.map_or("an active account has no recent read".to_owned(), |last| {
+                        format!(
+                            "there is no read since the period that ended on {}",
+                            last.end
+                        )
+                    });
+                self.findings
+                    .add(Kind::MissingRead, ids, None, false, &words);
             }
         };
         let Some(accounts) = &self.job.source.accounts else {
             let since = latest.start - self.settings.active_days();
-            return billed.filter(|(_, last)| last.end >= since).for_each(|(ids, last)| missing(ids, Some(last)));
+            return billed
+                .filter(|(_, last)| last.end >= since)
+                .for_each(|(ids, last)| missing(ids, Some(last)));
         };
         // Each meter also counts for its account, which may be all that the accounts file names.
         let (mut known, mut lasts) = (Meters::default(), Vec::new());
-        for (index, last) in billed
-            .flat_map(|((account, meter), last)| [meter, ""].map(|meter| (known.add(account, meter, usize::MAX), last)))
-        {
+        for (index, last) in billed.flat_map(|((account, meter), last)| {
+            [meter, ""].map(|meter| (known.add(account, meter, usize::MAX), last))
+        }) {
             lasts.resize(lasts.len().max(index + 1), last);
             lasts[index] = lasts[index].max(last);
         }
-        accounts
-            .active()
-            .for_each(|ids @ (account, meter)| missing(ids, known.find(account, meter, 0).map(|index| lasts[index])));
+        accounts.active().for_each(|ids @ (account, meter)| {
+            missing(ids, known.find(account, meter, 0).map(|index| lasts[index]))
+        });
     }
 }

@@ -73,19 +73,32 @@ impl Settings {
         for (name, text) in thresholds {
             let mut all = settings.thresholds();
             let Some(index) = all.iter().position(|(known, _)| fold(known) == fold(name)) else {
-                bail!("there is no threshold {}; {}", quote(name), suggest(name, all.iter().map(|(known, _)| known)));
+                bail!(
+                    "there is no threshold {}; {}",
+                    quote(name),
+                    suggest(name, all.iter().map(|(known, _)| known))
+                );
             };
             let value = Ratio::parse(text)
                 .and_then(|value| value.to_scaled(Volume::PLACES))
                 .and_then(|digits| i64::try_from(digits).ok());
-            *all[index].1 = value
-                .filter(|&value| value >= 0)
-                .ok_or_else(|| error!("the threshold {name} is {}; write a number, 0 or more", quote(text)))?;
+            *all[index].1 = value.filter(|&value| value >= 0).ok_or_else(|| {
+                error!(
+                    "the threshold {name} is {}; write a number, 0 or more",
+                    quote(text)
+                )
+            })?;
         }
         for name in holds {
-            let kind = Kind::HOLDABLE.into_iter().find(|kind| fold(kind.name()) == fold(name));
+            let kind = Kind::HOLDABLE
+                .into_iter()
+                .find(|kind| fold(kind.name()) == fold(name));
             settings.holds.push(kind.ok_or_else(|| {
-                error!("reads cannot be held for {}; {}", quote(name), suggest(name, Kind::HOLDABLE.map(Kind::name)))
+                error!(
+                    "reads cannot be held for {}; {}",
+                    quote(name),
+                    suggest(name, Kind::HOLDABLE.map(Kind::name))
+                )
             })?);
         }
         Ok(settings)
@@ -97,7 +110,8 @@ impl Settings {
 
     fn exceeds(&self, larger: i64, smaller: i64, factor: i64) -> bool {
         larger - smaller >= self.min_change_ccf
-            && i128::from(larger) * i128::from(Volume::SCALE) > i128::from(smaller) * i128::from(factor)
+            && i128::from(larger) * i128::from(Volume::SCALE)
+                > i128::from(smaller) * i128::from(factor)
     }
 
     pub fn is_high(&self, used: i64, usual: i64) -> bool {

@@ -91,15 +91,33 @@ pub(crate) struct Facts<'a> {
 impl Expr {
     pub fn new(kind: Kind) -> Self {
         let children = kind.children();
-        let varies = matches!(kind, Kind::Usage | Kind::Attribute { is_measured: true, .. })
-            || children.iter().any(|child| child.varies());
-        let depth = 1 + children.iter().map(|child| child.depth()).max().unwrap_or(0);
+        let varies = matches!(
+            kind,
+            Kind::Usage
+                | Kind::Attribute {
+                    is_measured: true,
+                    ..
+                }
+        ) || children.iter().any(|child| child.varies());
+        let depth = 1 + children
+            .iter()
+            .map(|child| child.depth())
+            .max()
+            .unwrap_or(0);
         let steps = children.iter().map(|child| child.steps());
         let steps = match &kind {
-            Kind::Lookup(lookup) => steps.max().unwrap_or(0).saturating_mul(lookup.keys.len() / 2 + 1),
+            Kind::Lookup(lookup) => steps
+                .max()
+                .unwrap_or(0)
+                .saturating_mul(lookup.keys.len() / 2 + 1),
             _ => steps.fold(0, usize::saturating_add),
         };
-        Self(Arc::new(Node { kind, varies, depth, steps: steps.saturating_add(1) }))
+        Self(Arc::new(Node {
+            kind,
+            varies,
+            depth,
+            steps: steps.saturating_add(1),
+        }))
     }
 
     pub fn number(number: impl Into<Ratio>) -> Self {
@@ -155,13 +173,23 @@ impl Expr {
             Kind::Proration => Ok(facts.proration.clone()),
             Kind::Lookup(lookup) => lookup.cell(facts)?.value(facts),
             Kind::Is(source, key) => Ok((source.key(facts)? == key.as_str()).into()),
-            Kind::Binary(operator, left, right) => match operator.apply(left.value(facts)?, right.value(facts)?) {
-                Some(value) if value.bits() <= MAX_NUMBER_BITS => Ok(value),
-                Some(_) => Err(Rejection::too_large()),
-                None => Err(Reason::Arithmetic.because("a formula divides by zero; check the attributes and postings")),
-            },
-            Kind::If(condition, then, otherwise) => if condition.holds(facts)? { then } else { otherwise }.value(facts),
-            Kind::Round(rounding, places, value) => Ok(value.value(facts)?.round(*places, *rounding)),
+            Kind::Binary(operator, left, right) => {
+                match operator.apply(left.value(facts)?, right.value(facts)?) {
+                    Some(value) if value.bits() <= MAX_NUMBER_BITS => Ok(value),
+                    Some(_) => Err(Rejection::too_large()),
+                    None => Err(Reason::Arithmetic
+                        .because("a formula divides by zero; check the attributes and postings")),
+                }
+            }
+            Kind::If(condition, then, otherwise) => if condition.holds(facts)? {
+                then
+            } else {
+                otherwise
+            }
+            .value(facts),
+            Kind::Round(rounding, places, value) => {
+                Ok(value.value(facts)?.round(*places, *rounding))
+            }
         }
     }
 
@@ -176,20 +204,34 @@ impl Kind {
             Self::Posting { default, .. } => default.iter().collect(),
             Self::Lookup(lookup) => {
                 let keys = lookup.keys.iter().filter_map(|(_, source)| source.number());
-                keys.chain(lookup.rows.iter().flat_map(|row| row.cells.iter().flatten())).collect()
+                keys.chain(
+                    lookup
+                        .rows
+                        .iter()
+                        .flat_map(|row| row.cells.iter().flatten()),
+                )
+                .collect()
             }
             Self::Is(source, _) => source.number().into_iter().collect(),
             Self::Binary(_, left, right) => vec![left, right],
             Self::If(condition, then, otherwise) => vec![condition, then, otherwise],
             Self::Round(_, _, value) => vec![value],
-            Self::Number(_) | Self::Attribute { .. } | Self::Usage | Self::Days | Self::Proration => Vec::new(),
+            Self::Number(_)
+            | Self::Attribute { .. }
+            | Self::Usage
+            | Self::Days
+            | Self::Proration => Vec::new(),
         }
     }
 }
 
 impl KeySource {
     pub fn number(&self) -> Option<&Expr> {
-        if let Self::Number(expr) = self { Some(expr) } else { None }
+        if let Self::Number(expr) = self {
+            Some(expr)
+        } else {
+            None
+        }
     }
 
     fn key<'a>(&self, facts: &Facts<'a>) -> Result<Cow<'a, str>, Rejection> {
@@ -204,28 +246,70 @@ impl KeySource {
 impl Lookup {
     /// The cell that holds for these facts.
     pub fn cell(&self, facts: &Facts) -> Result<&Expr, Rejection> {
-        let keys = self.keys.iter().map(|(_, source)| source.key(facts)).collect::<Result<SmallVec<[_; 4]>, _>>()?;
+        let keys = self
+            .keys
+            .iter()
+            .map(|(_, source)| source.key(facts))
+            .collect::<Result<SmallVec<[_; 4]>, _>>()?;
         let matches = |row: &&LookupRow| {
-            row.keys.iter().zip(&keys).all(|(listed, key)| listed.as_ref().is_none_or(|it| it == key))
+            row.keys
+                .iter()
+                .zip(&keys)
+                .all(|(listed, key)| listed.as_ref().is_none_or(|it| it == key))
         };
-        let row = self.rows.iter().find(matches).ok_or_else(|| self.unlisted(&keys))?;
-        let begun = self.effective.partition_point(|&day| day <= facts.rates_day);
-        let column = if self.effective.is_empty() { Some(0) } else { begun.checked_sub(1) };
-        column.and_then(|column| row.cells[column].as_ref()).ok_or_else(|| {
-            let day = if self.effective.is_empty() { String::new() } else { format!(" on {}", facts.rates_day) };
-            Reason::NoRate.because(format!("{}{day}; correct the read or add the rate", self.no_rate(&keys)))
-        })
+        let row = self
+            .rows
+            .iter()
+            .find(matches)
+            .ok_or_else(|| self.unlisted(&keys))?;
+        let begun = self
+            .effective
+            .partition_point(|&day| day <= facts.rates_day);
+        let column = if self.effective.is_empty() {
+            Some(0)
+        } else {
+            begun.checked_sub(1)
+        };
+        column
+            .and_then(|column| row.cells[column].as_ref())
+            .ok_or_else(|| {
+                let day = if self.effective.is_empty() {
+                    String::new()
+                } else {
+                    format!(" on {}", facts.rates_day)
+                };
+                Reason::NoRate.because(format!(
+                    "{}{day}; correct the read or add the rate",
+                    self.no_rate(&keys)
+                ))
+            })
     }
 
     fn no_rate(&self, keys: &[Cow<str>]) -> String {
-        let named = list(self.keys.iter().zip(keys).map(|((name, _), key)| format!("{name} {}", quote(key))));
-        format!("the table {} has no rate{}{named}", self.table, if keys.is_empty() { "" } else { " for " })
+        let named = list(
+            self.keys
+                .iter()
+                .zip(keys)
+                .map(|((name, _), key)| format!("{name} {}", quote(key))),
+        );
+        format!(
+            "the table {} has no rate{}{named}",
+            self.table,
+            if keys.is_empty() { "" } else { " for " }
+        )
     }
 
     fn unlisted(&self, keys: &[Cow<str>]) -> Rejection {
-        let listed = |at: usize| self.rows.iter().filter_map(move |row| row.keys[at].as_deref());
+        let listed = |at: usize| {
+            self.rows
+                .iter()
+                .filter_map(move |row| row.keys[at].as_deref())
+        };
         let advice = match (0..keys.len()).find(|&at| listed(at).all(|key| key != keys[at])) {
-            Some(at) => format!("it lists {}", list(listed(at).collect::<indexmap::IndexSet<_>>())),
+            Some(at) => format!(
+                "it lists {}",
+                list(listed(at).collect::<indexmap::IndexSet<_>>())
+            ),
             None => "correct the read or add the rate".to_owned(),
         };
         Reason::NoRate.because(format!("{}; {advice}", self.no_rate(keys)))
@@ -247,14 +331,17 @@ impl<'a> Facts<'a> {
         let value = self.attribute(index)?;
         value.number().ok_or_else(|| {
             let name = &self.tariff.attributes[index].name;
-            Reason::BadAttribute.because(format!("{name} is {}, where a number is needed", quote(&value.key())))
+            Reason::BadAttribute.because(format!(
+                "{name} is {}, where a number is needed",
+                quote(&value.key())
+            ))
         })
     }
 
     pub fn usage(&self) -> Result<Ratio, Rejection> {
-        self.usage
-            .clone()
-            .ok_or_else(|| Reason::MissingUse.because("the use is missing, and this schedule charges for it"))
+        self.usage.clone().ok_or_else(|| {
+            Reason::MissingUse.because("the use is missing, and this schedule charges for it")
+        })
     }
 
     pub fn posted(&self, index: usize) -> Option<&'a Ratio> {
@@ -262,7 +349,11 @@ impl<'a> Facts<'a> {
     }
 
     fn posting_day(&self, index: usize) -> Day {
-        if self.tariff.postings[index].is_weather { self.own_day } else { self.postings_day }
+        if self.tariff.postings[index].is_weather {
+            self.own_day
+        } else {
+            self.postings_day
+        }
     }
 
     fn posting(&self, index: usize, default: Option<&Expr>) -> Result<Ratio, Rejection> {

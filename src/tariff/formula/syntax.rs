@@ -39,8 +39,14 @@ pub(crate) enum Operator {
 
 use Operator::*;
 
-const COMPARISONS: [(&str, Operator); 6] =
-    [("<=", AtMost), (">=", AtLeast), ("==", Equal), ("!=", Unequal), ("<", Less), (">", Greater)];
+const COMPARISONS: [(&str, Operator); 6] = [
+    ("<=", AtMost),
+    (">=", AtLeast),
+    ("==", Equal),
+    ("!=", Unequal),
+    ("<", Less),
+    (">", Greater),
+];
 const SUMS: [(&str, Operator); 2] = [("+", Add), ("-", Subtract)];
 const PRODUCTS: [(&str, Operator); 2] = [("*", Multiply), ("/", Divide)];
 const EXTREMES: [(&str, Operator); 2] = [("min", Min), ("max", Max)];
@@ -79,7 +85,8 @@ impl Operator {
 }
 
 pub(crate) fn is_name(text: &str) -> bool {
-    text.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') && text.chars().all(is_name_letter)
+    text.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+        && text.chars().all(is_name_letter)
 }
 
 fn is_name_letter(c: char) -> bool {
@@ -88,7 +95,11 @@ fn is_name_letter(c: char) -> bool {
 
 impl Syntax {
     pub fn parse(text: &str) -> Result<Self, String> {
-        let mut parser = Parser { rest: text, nesting: 0, terms: 0 };
+        let mut parser = Parser {
+            rest: text,
+            nesting: 0,
+            terms: 0,
+        };
         let parsed = parser.either().and_then(|tree| match parser.rest.trim() {
             "" => Ok(tree),
             _ => Err(parser.expected("an operator")),
@@ -128,7 +139,11 @@ impl<'a> Parser<'a> {
     }
 
     fn need(&mut self, token: &str) -> Result<(), String> {
-        if self.take(token) { Ok(()) } else { Err(self.expected(token)) }
+        if self.take(token) {
+            Ok(())
+        } else {
+            Err(self.expected(token))
+        }
     }
 
     fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
@@ -149,7 +164,11 @@ impl<'a> Parser<'a> {
     fn either(&mut self) -> Parsed {
         let mut tree = self.both()?;
         while self.take("or") {
-            tree = Syntax::If(Box::new([tree, Syntax::Number(Ratio::ONE), self.both()?.truth()]));
+            tree = Syntax::If(Box::new([
+                tree,
+                Syntax::Number(Ratio::ONE),
+                self.both()?.truth(),
+            ]));
         }
         Ok(tree)
     }
@@ -157,14 +176,22 @@ impl<'a> Parser<'a> {
     fn both(&mut self) -> Parsed {
         let mut tree = self.condition()?;
         while self.take("and") {
-            tree = Syntax::If(Box::new([tree, self.condition()?.truth(), Syntax::Number(Ratio::ZERO)]));
+            tree = Syntax::If(Box::new([
+                tree,
+                self.condition()?.truth(),
+                Syntax::Number(Ratio::ZERO),
+            ]));
         }
         Ok(tree)
     }
 
     fn condition(&mut self) -> Parsed {
         if self.take("not") {
-            return Ok(Syntax::binary(Equal, self.nested(Self::condition)?, Syntax::Number(Ratio::ZERO)));
+            return Ok(Syntax::binary(
+                Equal,
+                self.nested(Self::condition)?,
+                Syntax::Number(Ratio::ZERO),
+            ));
         }
         let left = self.sum()?;
         match COMPARISONS.iter().find(|(token, _)| self.take(token)) {
@@ -177,7 +204,11 @@ impl<'a> Parser<'a> {
         self.chain(&SUMS, |parser| parser.chain(&PRODUCTS, Self::term))
     }
 
-    fn chain(&mut self, operators: &[(&str, Operator)], operand: fn(&mut Self) -> Parsed) -> Parsed {
+    fn chain(
+        &mut self,
+        operators: &[(&str, Operator)],
+        operand: fn(&mut Self) -> Parsed,
+    ) -> Parsed {
         let mut tree = operand(self)?;
         while let Some(&(_, operator)) = operators.iter().find(|(token, _)| self.take(token)) {
             tree = Syntax::binary(operator, tree, operand(self)?);
@@ -188,7 +219,9 @@ impl<'a> Parser<'a> {
     fn term(&mut self) -> Parsed {
         self.terms += 1;
         if self.terms > MAX_TERMS {
-            return Err(format!("it has more than the limit of {MAX_TERMS} terms; name some of its parts"));
+            return Err(format!(
+                "it has more than the limit of {MAX_TERMS} terms; name some of its parts"
+            ));
         }
         if self.take("-") {
             return Ok(match self.nested(Self::term)? {
@@ -205,14 +238,18 @@ impl<'a> Parser<'a> {
         }
         match self.rest.trim_start().chars().next() {
             Some(mark @ ('"' | '\'')) => {
-                let (text, rest) = self.rest.trim_start()[1..].split_once(mark).ok_or("a quote is never closed")?;
+                let (text, rest) = self.rest.trim_start()[1..]
+                    .split_once(mark)
+                    .ok_or("a quote is never closed")?;
                 self.rest = rest;
                 Ok(Syntax::Text(text.to_owned()))
             }
             Some('0'..='9' | '.') => {
                 let digits = self.take_while(|c| c.is_ascii_digit() || c == '.' || c == '_');
                 let number = Ratio::parse(&digits.replace('_', "")).map(Syntax::Number);
-                number.ok_or_else(|| format!("{} is not a number of at most 30 digits", quote(digits)))
+                number.ok_or_else(|| {
+                    format!("{} is not a number of at most 30 digits", quote(digits))
+                })
             }
             _ => match self.take_while(is_name_letter) {
                 "" => Err(self.expected("a number or a name")),
@@ -224,7 +261,10 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn arguments<T>(&mut self, argument: fn(&mut Self) -> Result<T, String>) -> Result<Vec<T>, String> {
+    fn arguments<T>(
+        &mut self,
+        argument: fn(&mut Self) -> Result<T, String>,
+    ) -> Result<Vec<T>, String> {
         let mut arguments = vec![argument(self)?];
         while self.take(",") {
             arguments.push(argument(self)?);
@@ -242,7 +282,9 @@ impl<'a> Parser<'a> {
         match self.nested(Self::term)? {
             Syntax::Number(number) => Ok((key, number.to_string())),
             Syntax::Text(text) => Ok((key, text)),
-            _ => Err(format!("the key {key} must be given a number or text in quotes")),
+            _ => Err(format!(
+                "the key {key} must be given a number or text in quotes"
+            )),
         }
     }
 
@@ -255,18 +297,31 @@ impl<'a> Parser<'a> {
         let mut arguments = self.arguments(|parser| parser.nested(Self::either))?;
         if let Some(&(_, operator)) = extreme {
             let first = arguments.remove(0);
-            return Ok(arguments.into_iter().fold(first, |tree, next| Syntax::binary(operator, tree, next)));
+            return Ok(arguments
+                .into_iter()
+                .fold(first, |tree, next| Syntax::binary(operator, tree, next)));
         }
         let Some(&(_, rounding)) = rounding else {
-            return Ok(Syntax::If(arguments.try_into().map_err(|_| "if takes a condition and two values")?));
+            return Ok(Syntax::If(
+                arguments
+                    .try_into()
+                    .map_err(|_| "if takes a condition and two values")?,
+            ));
         };
         let places = match &arguments[1..] {
             [] => Some(0),
-            [Syntax::Number(places)] => places.to_integer().filter(|places| (0..=12).contains(places)),
+            [Syntax::Number(places)] => places
+                .to_integer()
+                .filter(|places| (0..=12).contains(places)),
             _ => None,
         };
-        let places = places.ok_or_else(|| format!("{name} takes a value and a number of places from 0 to 12"))?;
-        Ok(Syntax::Round(rounding, places as u32, Box::new(arguments.swap_remove(0))))
+        let places = places
+            .ok_or_else(|| format!("{name} takes a value and a number of places from 0 to 12"))?;
+        Ok(Syntax::Round(
+            rounding,
+            places as u32,
+            Box::new(arguments.swap_remove(0)),
+        ))
     }
 }
 
@@ -281,7 +336,11 @@ impl Syntax {
     }
 
     fn write_operand(&self, f: &mut fmt::Formatter<'_>, least_binding: u8) -> fmt::Result {
-        if self.binding() < least_binding { write!(f, "({self})") } else { self.fmt(f) }
+        if self.binding() < least_binding {
+            write!(f, "({self})")
+        } else {
+            self.fmt(f)
+        }
     }
 }
 
@@ -289,9 +348,18 @@ impl Syntax {
 impl Display for Syntax {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fn word<T: PartialEq>(words: &[(&'static str, T)], meaning: &T) -> &'static str {
-            words.iter().find(|(_, other)| other == meaning).map_or("", |(word, _)| word)
+            words
+                .iter()
+                .find(|(_, other)| other == meaning)
+                .map_or("", |(word, _)| word)
         }
-        let quoted = |text: &str| if text.contains('\'') { format!("\"{text}\"") } else { format!("'{text}'") };
+        let quoted = |text: &str| {
+            if text.contains('\'') {
+                format!("\"{text}\"")
+            } else {
+                format!("'{text}'")
+            }
+        };
         match self {
             Self::Number(number) => f.write_str(&number.decimals(0, 30)),
             Self::Text(text) => f.write_str(&quoted(text)),
@@ -301,14 +369,23 @@ impl Display for Syntax {
             }
             Self::Binary(operator, left, right) => {
                 left.write_operand(f, self.binding().max(1))?;
-                write!(f, " {} ", word(&[&SUMS[..], &PRODUCTS, &COMPARISONS].concat(), operator))?;
+                write!(
+                    f,
+                    " {} ",
+                    word(&[&SUMS[..], &PRODUCTS, &COMPARISONS].concat(), operator)
+                )?;
                 right.write_operand(f, self.binding() + 1)
             }
             Self::If(parts) => write!(f, "if({}, {}, {})", parts[0], parts[1], parts[2]),
             Self::Round(rounding, 0, value) => write!(f, "{}({value})", word(&ROUNDINGS, rounding)),
-            Self::Round(rounding, places, value) => write!(f, "{}({value}, {places})", word(&ROUNDINGS, rounding)),
+            Self::Round(rounding, places, value) => {
+                write!(f, "{}({value}, {places})", word(&ROUNDINGS, rounding))
+            }
             Self::Keyed(name, keys) => {
-                let keys: Vec<String> = keys.iter().map(|(key, value)| format!("{key} = {}", quoted(value))).collect();
+                let keys: Vec<String> = keys
+                    .iter()
+                    .map(|(key, value)| format!("{key} = {}", quoted(value)))
+                    .collect();
                 write!(f, "{name}({})", keys.join(", "))
             }
         }
@@ -327,7 +404,10 @@ mod tests {
             ("a*(1/748)", "a * (1 / 748)"),
             ("-.5*min(a,b,c)", "-0.5 * min(min(a, b), c)"),
             ("not a<2", "(a < 2) == 0"),
-            ("android or rate(tier=1)", "if(android, 1, rate(tier = '1') != 0)"),
+            (
+                "android or rate(tier=1)",
+                "if(android, 1, rate(tier = '1') != 0)",
+            ),
         ] {
             let tree = Syntax::parse(written).unwrap();
             assert_eq!(tree.to_string(), printed);

@@ -16,26 +16,53 @@ pub(super) struct Keyed<'a> {
 
 impl<'a> Keyed<'a> {
     pub fn of(name: &str, field: &'a Yaml) -> Result<Self> {
-        let Some(map) = field.map() else { return Ok(Self { by: Vec::new(), rows: vec![(Vec::new(), field)] }) };
+        let Some(map) = field.map() else {
+            return Ok(Self {
+                by: Vec::new(),
+                rows: vec![(Vec::new(), field)],
+            });
+        };
         let line = field.line;
-        if let Some(other) = map.keys().find(|key| !["depends_on", "values"].contains(&key.as_str())) {
+        if let Some(other) = map
+            .keys()
+            .find(|key| !["depends_on", "values"].contains(&key.as_str()))
+        {
             bail!(
                 "line {line}: {name} has the key {other}, whose meaning OWRS does not settle; a map has depends_on and values"
             );
         }
-        let need = |key: &str| field.get(key).ok_or_else(|| error!("line {line}: {name} is a map with no {key}"));
-        let column = |column: &Yaml| column.text().filter(|text| is_name(text)).map(str::to_owned);
+        let need = |key: &str| {
+            field
+                .get(key)
+                .ok_or_else(|| error!("line {line}: {name} is a map with no {key}"))
+        };
+        let column = |column: &Yaml| {
+            column
+                .text()
+                .filter(|text| is_name(text))
+                .map(str::to_owned)
+        };
         let by: Option<Vec<String>> = need("depends_on")?.items().iter().map(column).collect();
-        let by = by.ok_or_else(|| error!("line {line}: depends_on of {name} must list names of columns"))?;
+        let by = by.ok_or_else(|| {
+            error!("line {line}: depends_on of {name} must list names of columns")
+        })?;
         let mut rows = Vec::new();
         for part in need("values")?.items() {
             let Value::Map(entries) = &part.value else {
-                bail!("line {}: the values of {name} must each have a key", part.line)
+                bail!(
+                    "line {}: the values of {name} must each have a key",
+                    part.line
+                )
             };
             for (key, value) in entries {
                 let keys = split_key(key, &by);
                 let keys = keys.ok_or_else(|| {
-                    error!("line {}: the key {} does not match {}", value.line, quote(key), list(&by))
+                    error!(
+                        "line {}: the key {} does not match {}",
+                        value.line,
+                        quote(key),
+                        list(&by)
+                    )
                 })?;
                 rows.push((keys, value));
             }
@@ -51,14 +78,20 @@ impl<'a> Keyed<'a> {
             );
         }
         let shared = |column: usize| self.by.iter().position(|own| *own == other.by[column]);
-        let extra: Vec<usize> = (0..other.by.len()).filter(|&column| shared(column).is_none()).collect();
+        let extra: Vec<usize> = (0..other.by.len())
+            .filter(|&column| shared(column).is_none())
+            .collect();
         let widen = |own: &[String], theirs: &[String]| {
-            own.iter().chain(extra.iter().map(|&column| &theirs[column])).cloned().collect::<Vec<_>>()
+            own.iter()
+                .chain(extra.iter().map(|&column| &theirs[column]))
+                .cloned()
+                .collect::<Vec<_>>()
         };
         let (mut left, mut right) = (Vec::new(), Vec::new());
         for (own_keys, own) in &self.rows {
             let agrees = |keys: &[String]| {
-                (0..keys.len()).all(|column| shared(column).is_none_or(|own| own_keys[own] == keys[column]))
+                (0..keys.len())
+                    .all(|column| shared(column).is_none_or(|own| own_keys[own] == keys[column]))
             };
             for (keys, theirs) in other.rows.iter().filter(|(keys, _)| agrees(keys)) {
                 left.push((widen(own_keys, keys), *own));
@@ -66,7 +99,13 @@ impl<'a> Keyed<'a> {
             }
         }
         let by = widen(&self.by, &other.by);
-        Ok((Self { by: by.clone(), rows: left }, Self { by, rows: right }))
+        Ok((
+            Self {
+                by: by.clone(),
+                rows: left,
+            },
+            Self { by, rows: right },
+        ))
     }
 }
 

@@ -27,11 +27,19 @@ pub(super) enum Value {
 
 impl Yaml {
     pub fn text(&self) -> Option<&str> {
-        if let Value::Text(text) = &self.value { Some(text.trim()) } else { None }
+        if let Value::Text(text) = &self.value {
+            Some(text.trim())
+        } else {
+            None
+        }
     }
 
     pub fn map(&self) -> Option<&IndexMap<String, Yaml>> {
-        if let Value::Map(map) = &self.value { Some(map) } else { None }
+        if let Value::Map(map) = &self.value {
+            Some(map)
+        } else {
+            None
+        }
     }
 
     pub fn get(&self, key: &str) -> Option<&Yaml> {
@@ -40,7 +48,11 @@ impl Yaml {
 
     /// A list's items; any other value stands for a list of one.
     pub fn items(&self) -> &[Yaml] {
-        if let Value::List(items) = &self.value { items } else { std::slice::from_ref(self) }
+        if let Value::List(items) = &self.value {
+            items
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     /// Its values, its bytes of text and its depth.
@@ -52,7 +64,10 @@ impl Yaml {
         match &self.value {
             Value::Text(text) => (1, text.len(), 0),
             Value::List(items) => items.iter().map(|item| (0, item)).fold((1, 0, 1), add),
-            Value::Map(map) => map.iter().map(|(key, value)| (key.len(), value)).fold((1, 0, 1), add),
+            Value::Map(map) => map
+                .iter()
+                .map(|(key, value)| (key.len(), value))
+                .fold((1, 0, 1), add),
         }
     }
 }
@@ -68,40 +83,82 @@ struct Open {
 impl Open {
     fn close(self) -> Result<Yaml> {
         if !self.is_map {
-            return Ok(Yaml { line: self.line, value: Value::List(self.children) });
+            return Ok(Yaml {
+                line: self.line,
+                value: Value::List(self.children),
+            });
         }
         let (mut map, mut children) = (IndexMap::new(), self.children.into_iter());
         while let Some((key, value)) = children.next().zip(children.next()) {
-            let name = key
-                .text()
-                .ok_or_else(|| error!("line {}: a key must be plain text; check the indentation", key.line))?;
-            if let Some(earlier) = map.insert(name.to_owned(), Yaml { line: key.line, ..value }) {
-                bail!("line {}: duplicate key {name}, which is also on line {}; keep one", key.line, earlier.line);
+            let name = key.text().ok_or_else(|| {
+                error!(
+                    "line {}: a key must be plain text; check the indentation",
+                    key.line
+                )
+            })?;
+            if let Some(earlier) = map.insert(
+                name.to_owned(),
+                Yaml {
+                    line: key.line,
+                    ..value
+                },
+            ) {
+                bail!(
+                    "line {}: duplicate key {name}, which is also on line {}; keep one",
+                    key.line,
+                    earlier.line
+                );
             }
         }
-        for merged in map.shift_remove("<<").iter().flat_map(Yaml::items).filter_map(Yaml::map).flatten() {
-            map.entry(merged.0.clone()).or_insert_with(|| merged.1.clone());
+        for merged in map
+            .shift_remove("<<")
+            .iter()
+            .flat_map(Yaml::items)
+            .filter_map(Yaml::map)
+            .flatten()
+        {
+            map.entry(merged.0.clone())
+                .or_insert_with(|| merged.1.clone());
         }
-        Ok(Yaml { line: self.line, value: Value::Map(map) })
+        Ok(Yaml {
+            line: self.line,
+            value: Value::Map(map),
+        })
     }
 }
 
 pub(super) fn parse(text: &str) -> Result<Yaml> {
-    let (mut open, mut anchors, mut root) = (Vec::<Open>::new(), HashMap::<usize, Yaml>::new(), None);
+    let (mut open, mut anchors, mut root) =
+        (Vec::<Open>::new(), HashMap::<usize, Yaml>::new(), None);
     let (mut values, mut bytes) = (0, 0);
     // Bad indentation comes first, as it can be what makes a key look repeated.
-    if let Some(fault) = Parser::new_from_str(text).take(4 * MAX_VALUES).find_map(Result::err) {
+    if let Some(fault) = Parser::new_from_str(text)
+        .take(4 * MAX_VALUES)
+        .find_map(Result::err)
+    {
         return Err(invalid(text, fault.marker().line(), fault.info()));
     }
     for (event, span) in Parser::new_from_str(text).map_while(Result::ok) {
         let line = span.start.line();
         let is_copy = matches!(event, Event::Alias(_));
         let (node, anchor) = match event {
-            Event::Scalar(text, _, anchor, _) => (Yaml { line, value: Value::Text(text.into_owned()) }, anchor),
-            Event::Alias(anchor) => {
-                (anchors.get(&anchor).cloned().ok_or_else(|| error!("line {line}: an alias names itself"))?, 0)
-            }
-            Event::SequenceStart(anchor, _) | Event::MappingStart(anchor, _) if open.len() < MAX_DEPTH => {
+            Event::Scalar(text, _, anchor, _) => (
+                Yaml {
+                    line,
+                    value: Value::Text(text.into_owned()),
+                },
+                anchor,
+            ),
+            Event::Alias(anchor) => (
+                anchors
+                    .get(&anchor)
+                    .cloned()
+                    .ok_or_else(|| error!("line {line}: an alias names itself"))?,
+                0,
+            ),
+            Event::SequenceStart(anchor, _) | Event::MappingStart(anchor, _)
+                if open.len() < MAX_DEPTH =>
+            {
                 open.push(Open {
                     line,
                     anchor,
@@ -120,7 +177,11 @@ pub(super) fn parse(text: &str) -> Result<Yaml> {
             }
             _ => continue,
         };
-        let size = if is_copy || anchor != 0 { node.size() } else { (1, 0, 0) };
+        let size = if is_copy || anchor != 0 {
+            node.size()
+        } else {
+            (1, 0, 0)
+        };
         (values, bytes) = (values + size.0, bytes + size.1);
         if values > MAX_VALUES || bytes > MAX_TEXT_BYTES || open.len() + size.2 > MAX_DEPTH {
             bail!(
@@ -132,9 +193,14 @@ pub(super) fn parse(text: &str) -> Result<Yaml> {
         }
         match open.last_mut() {
             Some(parent) => parent.children.push(node),
-            None if node.text().is_some_and(|text| text.is_empty() || text == "~") => {}
+            None if node
+                .text()
+                .is_some_and(|text| text.is_empty() || text == "~") => {}
             None if root.is_some() => {
-                bail!("line {}: a second YAML document; give each tariff its own file", node.line)
+                bail!(
+                    "line {}: a second YAML document; give each tariff its own file",
+                    node.line
+                )
             }
             None => root = Some(node),
         }
@@ -149,5 +215,8 @@ fn invalid(text: &str, line: usize, cause: &str) -> crate::Error {
     } else {
         "check the indentation and keys here and just above"
     };
-    error!("line {line}: invalid YAML ({cause}) at {}; {advice}", crate::words::quote(found.trim()))
+    error!(
+        "line {line}: invalid YAML ({cause}) at {}; {advice}",
+        crate::words::quote(found.trim())
+    )
 }

@@ -1,0 +1,49 @@
+//! The flags and subcommands that the library's messages point to.
+
+use crate::error::{Setting, Wording};
+
+pub(crate) const FLAGS: Wording = Wording(spell);
+
+fn spell(setting: Setting, values: &[String]) -> String {
+    let flag = flag(setting);
+    match values {
+        [] => flag.to_owned(),
+        [name, from, to] if needs_quotes(from) => format!("{flag} '{name}:{from}={to}'"),
+        [name, from, to] => format!("{flag} {name}:{from}={to}"),
+        [name, value] if value.contains(' ') => format!("{flag} {name}=\"{value}\""),
+        _ => format!("{flag} {}", values.join("=")),
+    }
+}
+
+/// Whether a value from a user's file might be split or changed by a shell.
+fn needs_quotes(value: &str) -> bool {
+    !value.chars().all(char::is_alphanumeric)
+}
+
+fn flag(setting: Setting) -> &'static str {
+    match setting {
+        Setting::Tariff => "--tariff",
+        Setting::Reads => "--reads",
+        Setting::Accounts | Setting::InventedAccounts => "--accounts",
+        Setting::Postings => "--postings",
+        Setting::Set => "--set",
+        Setting::RatesOn => "--rates-on",
+        Setting::Column => "--column",
+        Setting::Default => "--default",
+        Setting::Map => "--map",
+        Setting::Sheet => "--sheet",
+        Setting::DateOrder => "--date-order",
+        Setting::DecimalMark => "--decimal",
+        Setting::With => "--with",
+        Setting::Out => "--out",
+        Setting::Years => "--years",
+        Setting::Account => "--account",
+        Setting::From => "--from",
+        Setting::To => "--to",
+        Setting::On => "--on",
+        Setting::AllDates => "--all",
+        Setting::LedgerPost => "`curbstop ledger post`",
+        Setting::LedgerShow => "`curbstop ledger show`",
+        Setting::LedgerVerify => "`curbstop ledger verify`",
+    }
+}

@@ -1,0 +1,94 @@
+//! Words for a person, in which the names of settings are left for the interface to fill in.
+
+use std::fmt::{self, Display};
+
+use super::setting::{Setting, Wording};
+
+/// Text with settings in it. It prints with the library's names for them.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Message(Vec<Part>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Part {
+    Text(String),
+    Setting {
+        setting: Setting,
+        values: Vec<String>,
+    },
+}
+
+/// Joins text, settings and other messages: `message!["choose one with ", Setting::Sheet]`.
+macro_rules! message {
+    ($($part:expr),+ $(,)?) => {
+        $crate::error::Message::default()$(.then($part))+
+    };
+}
+pub(crate) use message;
+
+impl Message {
+    pub fn then(mut self, more: impl Into<Self>) -> Self {
+        self.0.extend(more.into().0);
+        self
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn worded(&self, wording: Wording) -> String {
+        let mut words = String::new();
+        for part in &self.0 {
+            match part {
+                Part::Text(text) => words.push_str(text),
+                Part::Setting { setting, values } => words.push_str(&wording.0(*setting, values)),
+            }
+        }
+        words
+    }
+}
+
+impl Setting {
+    /// This setting with the values to give it.
+    pub fn with<const N: usize>(self, values: [&str; N]) -> Message {
+        Message(vec![Part::Setting {
+            setting: self,
+            values: values.map(str::to_owned).into(),
+        }])
+    }
+}
+
+impl From<Setting> for Message {
+    fn from(setting: Setting) -> Self {
+        setting.with([])
+    }
+}
+
+impl From<String> for Message {
+    fn from(text: String) -> Self {
+        Self(vec![Part::Text(text)])
+    }
+}
+
+impl From<&String> for Message {
+    fn from(text: &String) -> Self {
+        text.clone().into()
+    }
+}
+
+impl From<&str> for Message {
+    fn from(text: &str) -> Self {
+        text.to_owned().into()
+    }
+}
+
+impl From<fmt::Arguments<'_>> for Message {
+    fn from(text: fmt::Arguments<'_>) -> Self {
+        text.to_string().into()
+    }
+}
+
+impl Display for Message {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.worded(Wording::default()))
+    }
+}
