@@ -1,61 +1,62 @@
-//! Reads a second, stage by stage on one thread and for the whole run on all, for one period of many accounts.
+//! Reads a second for one period of many accounts: stage by stage on one thread, and whole on all.
 
-use std::hint::black_box;
-use std::process::{Command, Stdio};
+use std::path::Path;
 
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
-use curbstop::Tariff;
+use criterion::measurement::WallTime;
+use criterion::{BenchmarkGroup, Criterion, Throughput, criterion_group, criterion_main};
 use curbstop::internals::Stages;
+use curbstop::{BillOptions, Inputs, Source, SynthOptions, Tariff};
+
+const TARIFF: &str = "riverside";
+/// The fewest that Criterion allows, as each sample is a whole file.
+const SAMPLES: usize = 10;
 
 fn billing(criterion: &mut Criterion) {
     let folder = tempfile::tempdir().unwrap();
-    let curbstop = |line: &str| {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_curbstop"));
-        assert!(
-            command
-                .args(line.split(' '))
-                .current_dir(&folder)
-                .stdout(Stdio::null())
-                .status()
-                .unwrap()
-                .success()
-        );
-    };
+    let tariff = Tariff::built_in(TARIFF).unwrap();
     for accounts in [100_000, 1_000_000] {
         let mut group = criterion.benchmark_group(format!("{accounts} accounts"));
         group
             .throughput(Throughput::Elements(accounts))
-            .sample_size(10);
+            .sample_size(SAMPLES);
         for format in ["parquet", "csv"] {
-            curbstop(&format!(
-                "synth --tariff riverside --accounts {accounts} --periods 1 --out reads.{format}"
-            ));
-            let stages = Stages::new(
-                Tariff::built_in("riverside").unwrap(),
-                &folder.path().join(format!("reads.{format}")),
-            )
-            .unwrap();
-            group.bench_function(format!("decode {format}"), |bencher| {
-                bencher.iter(|| black_box(stages.decode().unwrap()))
+            let reads = folder.path().join("reads").with_extension(format);
+            invent_reads(&reads, accounts);
+            let stages = Stages::new(&tariff, &reads).unwrap();
+            group.bench_function(format!("decode {format}"), |it| {
+                it.iter(|| stages.decode().unwrap())
             });
             if format == "parquet" {
-                group.bench_function("kernel", |bencher| {
-                    bencher.iter(|| black_box(stages.run_kernel().unwrap()))
-                });
-                group.bench_function("price", |bencher| {
-                    bencher.iter(|| black_box(stages.price().unwrap()))
-                });
-                group.bench_function("encode", |bencher| {
-                    bencher.iter(|| stages.encode().unwrap())
-                });
+                later_stages(&mut group, &stages);
             }
-            let run = format!("bill --tariff riverside --reads reads.{format} --out out");
+
+            let inputs = Inputs::new(tariff.clone(), Source::file(&reads));
+            let mut options = BillOptions::default();
+            options.out = Some(folder.path().join("out"));
             group.bench_function(format!("whole run from {format}"), |bencher| {
-                bencher.iter(|| curbstop(&run))
+                bencher.iter(|| curbstop::bill(&inputs, &options).unwrap());
             });
         }
         group.finish();
     }
+}
+
+fn invent_reads(path: &Path, accounts: u64) {
+    let mut options = SynthOptions::default();
+    options.accounts = Some(accounts);
+    options.periods = Some(1);
+    curbstop::synth(TARIFF, path, &options).unwrap();
+}
+
+/// These do not depend on the format of the reads.
+fn later_stages(group: &mut BenchmarkGroup<WallTime>, stages: &Stages) {
+    group.bench_function("kernel", |bencher| {
+        bencher.iter(|| stages.run_kernel().unwrap())
+    });
+    group.bench_function("price", |bencher| bencher.iter(|| stages.price().unwrap()));
+    group.bench_function("encode", |bencher| {
+        bencher.iter(|| stages.encode().unwrap())
+    });
 }
 
 criterion_group!(benches, billing);

@@ -46,9 +46,9 @@ def module_of(file: Path) -> Module:
 
 
 def code_of(file: Path) -> str:
-    """The file without its comments, and without the tests at its end."""
+    """The file without its comments, its `pub(in ..)` paths and the tests at its end."""
     text = re.split(r"#\[cfg\(test\)\]\s*mod \w+ \{", file.read_text(encoding="utf-8"))[0]
-    return re.sub(r"^\s*//.*", "", text, flags=re.MULTILINE)
+    return re.sub(r"^\s*//.*|pub\(in [^)]*\)", "", text, flags=re.MULTILINE)
 
 
 def expand(tree: str) -> Iterator[str]:
@@ -65,7 +65,7 @@ def paths_in(code: str) -> Iterator[str]:
     for tree in re.findall(r"\buse\s+([^;\"]+);", code):
         yield from expand(tree)
     # A macro's `$crate::` is resolved where the macro is used.
-    yield from re.findall(r"(?<![$\w])(?:crate|super)(?:::\w+)+\b(?!::\{)", code)
+    yield from re.findall(r"(?<![$\w])(?:crate|super)(?:::\w+)+\b(?!::[\w{])", code)
 
 
 def resolve(path: str, importer: Module, modules: set[Module]) -> Module:

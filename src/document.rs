@@ -1,117 +1,145 @@
 //! Reading our TOML formats: numbers keep their digits, and every fault names its file and line.
 //!
-//! Serde would pass a price through `f64` and lose the position of a cell, so this walks the parser's own tree.
+//! Serde would pass a price through `f64` and lose the position of a value, so this walks the
+//! parser's own tree.
 
 use std::fmt::Display;
-use std::io::Read;
+use std::fs::File;
+use std::io::{self, Read};
+use std::ops::RangeInclusive;
 use std::path::Path;
 
+use memchr::memchr_iter;
 use toml::Spanned;
-use toml::de::{DeTable, DeValue};
+use toml::de::{DeTable, DeValue, Error as TomlError};
 
-use crate::error::{Context, Error, Place, Result, bail, error};
+use crate::error::{Context, Error, ErrorKind, Place, Result, error};
 use crate::tables::decode_text;
 use crate::units::{Day, Ratio};
 use crate::words::{quote, suggest};
 
+/// A larger file is no tariff or study, and was most likely given by mistake.
 const MAX_FILE_BYTES: u64 = 8 << 20;
+/// The `format` that this release reads.
+const FORMAT: i64 = 1;
 
-/// A settings file's text, in whichever encoding an editor saved it.
+/// The text of a settings file, in whichever encoding an editor saved it. Its lines end in LF.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    let mut bytes = Vec::new();
-    let read = std::fs::File::open(path)
-        .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
-    read.context(format_args!("cannot read {}", path.display()))?;
+    let place = Place::in_file(path.display());
+    let bytes = read_at_most(path, MAX_FILE_BYTES + 1)
+        .context(format_args!("cannot read {place}"))
+        .map_err(|error| error.about(place.clone()))?;
     if bytes.len() as u64 > MAX_FILE_BYTES {
-        bail!(
-            "{} is larger than the limit of {} MiB for this kind of file",
-            path.display(),
-            MAX_FILE_BYTES >> 20
-        );
+        let limit = MAX_FILE_BYTES >> 20;
+        let too_large =
+            error!("{place} is larger than the limit of {limit} MiB for this kind of file");
+        return Err(too_large.about(place));
     }
-    Ok(decode_text(&bytes)
-        .replace("\r\n", "\n")
-        .replace('\r', "\n"))
+    let text = decode_text(&bytes);
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
+fn read_at_most(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(limit).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// `text` as a TOML string, with its quotes.
+pub(crate) fn toml_string(text: &str) -> String {
+    toml::Value::from(text).to_string()
+}
+
+/// A TOML file that has been parsed.
 pub(crate) struct Document<'a> {
-    name: &'a str,
-    line_ends: Vec<usize>,
+    lines: LineIndex,
     root: Spanned<DeValue<'a>>,
 }
 
 impl<'a> Document<'a> {
+    /// Parses `text`. Errors call the file `name`.
     pub fn parse(name: &'a str, text: &'a str) -> Result<Self> {
-        let line_ends: Vec<usize> = memchr::memchr_iter(b'\n', text.as_bytes()).collect();
-        let table = DeTable::parse(text).map_err(|fault| {
-            let line =
-                line_ends.partition_point(|&end| end < fault.span().map_or(0, |span| span.start));
-            let found = quote(text.lines().nth(line).unwrap_or_default().trim());
-            error!(
-                "{name}, line {}: {} in {found}",
-                line + 1,
-                fault.message().trim()
-            )
-        })?;
+        let lines = LineIndex::new(name, text);
+        let table = DeTable::parse(text).map_err(|fault| syntax_error(&fault, text, &lines))?;
         Ok(Self {
-            name,
-            line_ends,
+            lines,
             root: Spanned::new(0..0, DeValue::Table(table.into_inner())),
         })
     }
 
-    /// The top of a file whose `format` is 1, holding no keys but `known`.
+    /// The top of the file, which must have our `format`, and no other key that is not `known`.
     pub fn root(&'a self, known: &[&[&str]]) -> Result<Node<'a>> {
         let root = Node {
             document: self,
             value: &self.root,
         };
-        let format = root
-            .get("format")
-            .ok_or_else(|| root.fault("the file must begin with format = 1"))?;
-        match format.integer::<i64>(1..=i64::MAX)? {
-            1 => root.only(&[&[&["format"][..]], known].concat()),
-            newer => Err(format.fault(format!(
-                "format {newer} is newer than this curbstop reads; upgrade curbstop"
-            ))),
+        let Some(format) = root.get("format") else {
+            return Err(root.fault(format!("the file must begin with format = {FORMAT}")));
+        };
+        let version = format.integer(1..=i64::MAX)?;
+        if version > FORMAT {
+            let words =
+                format!("format {version} is newer than this curbstop reads; upgrade curbstop");
+            return Err(format.fault(words).with_kind(ErrorKind::NewerFormat));
         }
+        root.only(&[&["format"], &known.concat()])
     }
 }
 
-/// One value of a document.
+/// The parser's own error prints over several lines, so only its words are kept.
+fn syntax_error(fault: &TomlError, text: &str, lines: &LineIndex) -> Error {
+    let offset = fault.span().map_or(0, |span| span.start);
+    let line_text = text.lines().nth(lines.line_of(offset) - 1);
+    let found = quote(line_text.unwrap_or_default().trim());
+    error!("{} in {found}", fault.message().trim()).at(&lines.place_of(offset))
+}
+
+/// Finds the line of a file that a byte is in.
+struct LineIndex {
+    file: Place,
+    /// The offset of each line feed.
+    line_ends: Vec<usize>,
+}
+
+impl LineIndex {
+    fn new(name: &str, text: &str) -> Self {
+        Self {
+            file: Place::in_file(name),
+            line_ends: memchr_iter(b'\n', text.as_bytes()).collect(),
+        }
+    }
+
+    fn line_of(&self, offset: usize) -> usize {
+        let lines_before = self.line_ends.partition_point(|&end| end < offset);
+        lines_before + 1
+    }
+
+    fn place_of(&self, offset: usize) -> Place {
+        self.file.clone().at_line(self.line_of(offset) as u64)
+    }
+}
+
+/// One value of a document: a table, a list or a single value.
 #[derive(Clone, Copy)]
 pub(crate) struct Node<'a> {
     document: &'a Document<'a>,
     value: &'a Spanned<DeValue<'a>>,
 }
 
-impl<'a> Node<'a> {
+/// Where the value is, and what sort it is.
+impl Node<'_> {
+    /// The line on which the value begins, counted from 1.
     pub fn line(self) -> usize {
-        self.document
-            .line_ends
-            .partition_point(|&end| end < self.value.span().start)
-            + 1
+        self.document.lines.line_of(self.value.span().start)
     }
 
     pub fn place(self) -> Place {
-        Place::in_file(self.document.name).at_line(self.line() as u64)
+        self.document.lines.place_of(self.value.span().start)
     }
 
+    /// An error in this value.
     pub fn fault(self, cause: impl Display) -> Error {
         error!("{cause}").at(&self.place())
-    }
-
-    fn expected(self, what: &str) -> Error {
-        let found = match self.scalar() {
-            Some(text) if self.is_text() => format!("the text {}", quote(&text)),
-            Some(text) => text,
-            None => format!("a whole {}", self.value.get_ref().type_str()),
-        };
-        self.fault(format!("expected {what}, but found {found}"))
-    }
-
-    fn child(self, value: &'a Spanned<DeValue<'a>>) -> Self {
-        Self { value, ..self }
     }
 
     pub fn is_text(self) -> bool {
@@ -126,65 +154,72 @@ impl<'a> Node<'a> {
         self.value.get_ref().is_table()
     }
 
+    /// The error for a value that is not `what` it should be.
+    fn expected(self, what: &str) -> Error {
+        let found = match self.scalar() {
+            Some(text) if self.is_text() => format!("the text {}", quote(&text)),
+            Some(text) => text,
+            None => format!("a whole {}", self.value.get_ref().type_str()),
+        };
+        self.fault(format!("expected {what}, but found {found}"))
+    }
+}
+
+/// The values inside a table or a list.
+impl<'a> Node<'a> {
+    /// A table's keys with their values, in the order of the file.
     pub fn entries(self) -> Result<Vec<(&'a str, Self)>> {
-        let table = self
-            .value
-            .get_ref()
-            .as_table()
-            .ok_or_else(|| self.expected("a table of keys"))?;
-        Ok(table
+        let Some(table) = self.value.get_ref().as_table() else {
+            return Err(self.expected("a table of keys"));
+        };
+        let entries = table
             .iter()
-            .map(|(key, value)| (key.get_ref().as_ref(), self.child(value)))
-            .collect())
+            .map(|(key, value)| (key.get_ref().as_ref(), self.child(value)));
+        Ok(entries.collect())
     }
 
-    /// Refuses a key that is not `known`: a misspelt one would otherwise change a bill silently.
+    /// Refuses a key that is in none of the `known` lists. A misspelt key would otherwise change a
+    /// bill silently.
     pub fn only(self, known: &[&[&str]]) -> Result<Self> {
         let known = known.concat();
-        match self
-            .entries()?
-            .into_iter()
-            .find(|(key, _)| !known.contains(key))
-        {
-            Some((key, value)) => Err(value.fault(format!(
-                "unknown key {}; {}",
-                quote(key),
-                suggest(key, known)
-            ))),
-            None => Ok(self),
+        for (key, value) in self.entries()? {
+            if !known.contains(&key) {
+                let advice = suggest(key, known);
+                return Err(value.fault(format!("unknown key {}; {advice}", quote(key))));
+            }
         }
+        Ok(self)
     }
 
+    /// The value of `key`, if this is a table that has it.
     pub fn get(self, key: &str) -> Option<Self> {
-        self.value.get_ref().get(key).map(|value| self.child(value))
+        let value = self.value.get_ref().get(key)?;
+        Some(self.child(value))
     }
 
+    /// The value of a key that must be there.
     pub fn need(self, key: &str) -> Result<Self> {
         self.get(key)
             .ok_or_else(|| self.fault(format!("{key} is missing here")))
     }
 
-    /// The value of `key` as `read` takes it, if the key is there.
+    /// What `read` makes of the value of `key`, if the key is there.
     pub fn maybe<T>(self, key: &str, read: impl FnOnce(Self) -> Result<T>) -> Result<Option<T>> {
         self.get(key).map(read).transpose()
     }
 
-    /// The items under `key` as `read` takes each; none if the key is not there.
+    /// What `read` makes of each item under `key`. There are none if the key is not there.
     pub fn each<T>(self, key: &str, read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
-        self.get(key)
-            .map(Self::items)
-            .unwrap_or_default()
-            .into_iter()
-            .map(read)
-            .collect()
+        let items = self.get(key).map(Self::items).unwrap_or_default();
+        items.into_iter().map(read).collect()
     }
 
-    /// The entries of the table under `key`; none if the key is not there.
+    /// The entries of the table under `key`. There are none if the key is not there.
     pub fn section(self, key: &str) -> Result<Vec<(&'a str, Self)>> {
         Ok(self.maybe(key, Self::entries)?.unwrap_or_default())
     }
 
-    /// A list's items; a lone value stands for a list of one.
+    /// A list's items. Any other value stands for a list of one.
     pub fn items(self) -> Vec<Self> {
         match self.value.get_ref().as_array() {
             Some(items) => items.iter().map(|item| self.child(item)).collect(),
@@ -192,6 +227,65 @@ impl<'a> Node<'a> {
         }
     }
 
+    fn child(self, value: &'a Spanned<DeValue<'a>>) -> Self {
+        Self { value, ..self }
+    }
+}
+
+/// A single value, as each type. A number or a date may be written in quotes.
+impl Node<'_> {
+    /// Any single value, as it was written.
+    pub fn text(self) -> Result<String> {
+        self.scalar().ok_or_else(|| self.expected("a single value"))
+    }
+
+    /// A number, exactly as its digits say.
+    pub fn number(self) -> Result<Ratio> {
+        let number = self.scalar().and_then(|text| Ratio::parse(&text));
+        number.ok_or_else(|| self.expected("a number of at most 30 digits"))
+    }
+
+    /// A whole number in the `allowed` range.
+    pub fn integer<T>(self, allowed: RangeInclusive<T>) -> Result<T>
+    where
+        T: TryFrom<i128> + PartialOrd + Display,
+    {
+        if let Some(whole) = self.number()?.to_integer()
+            && let Ok(integer) = T::try_from(whole)
+            && allowed.contains(&integer)
+        {
+            return Ok(integer);
+        }
+        let (least, most) = allowed.into_inner();
+        Err(self.expected(&format!("a whole number from {least} to {most}")))
+    }
+
+    /// `true` or `false`, without quotes.
+    pub fn flag(self) -> Result<bool> {
+        let flag = self.value.get_ref().as_bool();
+        flag.ok_or_else(|| self.expected("true or false"))
+    }
+
+    /// A date that is written as `2025-07-01`.
+    pub fn day(self) -> Result<Day> {
+        let date = self.scalar().and_then(|text| text.parse().ok());
+        date.and_then(Day::from_date)
+            .ok_or_else(|| self.expected("a date such as 2025-07-01"))
+    }
+
+    /// The choice that the value names, in any letter case.
+    pub fn one_of<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {
+        let text = self.text()?;
+        for &(name, choice) in choices {
+            if name.eq_ignore_ascii_case(&text) {
+                return Ok(choice);
+            }
+        }
+        let advice = suggest(&text, choices.iter().map(|&(name, _)| name));
+        Err(self.fault(format!("{} is not known here; {advice}", quote(&text))))
+    }
+
+    /// The text of a single value. It is `None` for a table or a list.
     fn scalar(self) -> Option<String> {
         match self.value.get_ref() {
             DeValue::String(text) => Some(text.to_string()),
@@ -202,68 +296,23 @@ impl<'a> Node<'a> {
             DeValue::Array(_) | DeValue::Table(_) => None,
         }
     }
-
-    /// Any single value, as it was written.
-    pub fn text(self) -> Result<String> {
-        self.scalar().ok_or_else(|| self.expected("a single value"))
-    }
-
-    pub fn number(self) -> Result<Ratio> {
-        self.scalar()
-            .and_then(|text| Ratio::parse(&text))
-            .ok_or_else(|| self.expected("a number of at most 30 digits"))
-    }
-
-    pub fn integer<T>(self, allowed: std::ops::RangeInclusive<T>) -> Result<T>
-    where
-        T: TryFrom<i128> + PartialOrd + Display,
-    {
-        let integer = self
-            .number()?
-            .to_integer()
-            .and_then(|integer| T::try_from(integer).ok());
-        integer
-            .filter(|integer| allowed.contains(integer))
-            .ok_or_else(|| {
-                self.expected(&format!(
-                    "a whole number from {} to {}",
-                    allowed.start(),
-                    allowed.end()
-                ))
-            })
-    }
-
-    pub fn flag(self) -> Result<bool> {
-        self.value
-            .get_ref()
-            .as_bool()
-            .ok_or_else(|| self.expected("true or false"))
-    }
-
-    pub fn day(self) -> Result<Day> {
-        let day = self
-            .scalar()
-            .and_then(|text| text.parse().ok())
-            .and_then(Day::from_date);
-        day.ok_or_else(|| self.expected("a date such as 2025-07-01"))
-    }
-
-    pub fn one_of<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {
-        let text = self.text()?;
-        let chosen = choices
-            .iter()
-            .find(|(name, _)| name.eq_ignore_ascii_case(&text));
-        chosen.map(|(_, choice)| *choice).ok_or_else(|| {
-            self.fault(format!(
-                "{} is not known here; {}",
-                quote(&text),
-                suggest(&text, choices.iter().map(|c| c.0))
-            ))
-        })
-    }
 }
 
-/// `text` as a TOML string.
-pub(crate) fn toml_string(text: &str) -> String {
-    toml::Value::from(text).to_string()
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fault_of_syntax_has_its_file_and_line_as_its_place() {
+        let outcome = Document::parse("town.toml", "format = 1\n\nname = \n");
+        let error = outcome.err().unwrap();
+        assert_eq!(error.place(), Some(&Place::in_file("town.toml").at_line(3)));
+    }
+
+    #[test]
+    fn a_later_format_is_refused_as_such_before_its_keys_are_checked() {
+        let document = Document::parse("town.toml", "format = 2\nnovelty = true\n").unwrap();
+        let error = document.root(&[]).err().unwrap();
+        assert_eq!(error.kind(), ErrorKind::NewerFormat);
+    }
 }

@@ -1,81 +1,89 @@
-//! What the binary and the benchmarks need of the crate. It is not part of the API, and changes without notice.
+//! What the binary and the benchmarks need of the crate. It is not part of the API.
 
+use std::hint::black_box;
 use std::path::Path;
 
+use crate::assembly::{Billables, assemble};
+use crate::bills::{BillSchema, Billed, Revenue};
 pub use crate::cli::main;
 use crate::error::Result;
 use crate::rating::{Pricer, Rates};
-use crate::reads::{Mapping, ReadSource, Reads};
-use crate::run::{Billed, bill_layout};
-use crate::tables::Layout;
-use crate::tariff::{Postings, Tariff};
+use crate::reads::{Decoder, Mapping};
+use crate::tables::{ColumnBatch, Encoding, Table};
+use crate::tariff::Tariff;
 
 /// The stages of a run, each on one thread and with the output of the one before at hand.
 pub struct Stages {
     rates: Rates,
-    source: ReadSource,
-    reads: Vec<Reads>,
-    bills: Vec<Billed>,
-    layout: Layout,
+    schema: BillSchema,
+    decoder: Decoder,
+    billables: Vec<Billables>,
+    bills: Vec<ColumnBatch>,
 }
 
 impl Stages {
-    pub fn new(tariff: Tariff, reads: &Path) -> Result<Self> {
-        let source = ReadSource::open(&tariff, &[reads.to_owned()], None, &Mapping::default())?;
-        let rates = Rates::new(tariff.clone(), Postings::none(&tariff), None);
-        let reads = decoded(&source).collect::<Result<Vec<_>>>()?;
-        let mut stages = Self {
+    pub fn new(tariff: &Tariff, reads: &Path) -> Result<Self> {
+        let mapping = Mapping::new();
+        let table = Table::open(reads, &mapping.options, &mapping.expected_headers(tariff))?;
+        let decoder = Decoder::new(tariff, table, None, &mapping)?;
+        let rates = Rates::of(tariff);
+        let schema = BillSchema::of(tariff);
+        let billables = assembled(&decoder).collect::<Result<Vec<_>>>()?;
+        let mut pricer = Pricer::new(&rates);
+        let mut bills = Vec::new();
+        for batch in &billables {
+            bills.push(Billed::of(&mut pricer, batch)?.bills.into_columns(&schema));
+        }
+        Ok(Self {
             rates,
-            source,
-            reads,
-            bills: Vec::new(),
-            layout: Layout::new(bill_layout(&tariff)),
-        };
-        stages.bills = stages.billed().collect::<Result<_>>()?;
-        Ok(stages)
+            schema,
+            decoder,
+            billables,
+            bills,
+        })
     }
 
-    fn billed(&self) -> impl Iterator<Item = Result<Billed>> {
-        let mut pricer = Pricer::new(&self.rates);
-        self.reads
-            .iter()
-            .map(move |reads| Billed::of(&mut pricer, &self.rates.tariff, &self.layout, reads))
-    }
-
-    /// Returns the reads.
+    /// From the file to billables. Returns how many there are.
     pub fn decode(&self) -> Result<usize> {
-        decoded(&self.source).map(|reads| Ok(reads?.len())).sum()
-    }
-
-    /// Returns the cents billed.
-    pub fn price(&self) -> Result<i128> {
-        self.billed()
-            .map(|billed| Ok(billed?.revenue.total().cents))
+        assembled(&self.decoder)
+            .map(|billables| Ok(billables?.len()))
             .sum()
     }
 
-    /// The kernel alone on every read, alike or not. Returns the cents billed.
+    /// From billables to bills and revenue. Returns the cents billed.
+    pub fn price(&self) -> Result<i128> {
+        let mut pricer = Pricer::new(&self.rates);
+        let mut cents = 0;
+        for batch in &self.billables {
+            let bills = Billed::of(&mut pricer, batch)?.bills;
+            cents += Revenue::of(&self.schema, &bills).sums().cents;
+        }
+        Ok(cents)
+    }
+
+    /// The kernel alone on every billable, alike or not. Returns the cents billed.
     pub fn run_kernel(&self) -> Result<i64> {
         let mut pricer = Pricer::new(&self.rates);
-        self.reads
-            .iter()
-            .map(|reads| Ok(pricer.price(reads)?.totals.iter().sum::<i64>()))
-            .sum()
+        let mut cents = 0;
+        for batch in &self.billables {
+            cents += pricer.price(batch)?.totals.iter().sum::<i64>();
+        }
+        Ok(cents)
     }
 
+    /// From bills to Parquet.
     pub fn encode(&self) -> Result<()> {
-        let encode = |billed: &Billed| self.layout.encode(&billed.columns, billed.rows);
-        self.bills
-            .iter()
-            .try_for_each(|billed| encode(billed).map(|rows| drop(std::hint::black_box(rows))))
+        let layout = self.schema.layout();
+        for batch in &self.bills {
+            black_box(layout.encode(batch, Encoding::Parquet)?);
+        }
+        Ok(())
     }
 }
 
-fn decoded(source: &ReadSource) -> impl Iterator<Item = Result<Reads>> {
-    source.decoders.iter().flat_map(|decoder| {
-        decoder
-            .table()
-            .batches()
-            .map(|batch| decoder.decode(&batch?))
-    })
+fn assembled(decoder: &Decoder) -> impl Iterator<Item = Result<Billables>> {
+    decoder
+        .table()
+        .batches()
+        .map(|batch| Ok(assemble(decoder.decode(batch?)?).billables))
 }

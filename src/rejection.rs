@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use crate::error::{Error, ErrorKind, Message};
 
-/// Why a read was not billed: a stable [code](Self::code) to count by, and words that say what to do.
+/// Why a read was not billed: a stable [code](Self::code) to count by, and words on what to do.
 ///
 /// ```
 /// # use curbstop::{Read, Tariff};
-/// let read = Read::new("WA-6").month(2025, 1).with("meter_size", "7").with("usage_ccf", "10");
+/// let read = Read::new("WA-6").month(2025, 1).usage_ccf(10).with("meter_size", "7");
 /// let rejection = Tariff::built_in("riverside")?.price(&read).unwrap_err();
 /// assert_eq!(rejection.code(), "no_rate");
 /// # Ok::<(), curbstop::Error>(())
@@ -49,6 +49,11 @@ impl Reason {
             reason: self,
             message: message.into(),
         }))
+    }
+
+    /// Whether the words of such a rejection begin with the read's own file and row.
+    pub fn names_its_row(self) -> bool {
+        matches!(self, Self::Conflict | Self::Overlap)
     }
 
     pub fn code(self) -> &'static str {
@@ -105,4 +110,45 @@ impl From<Rejection> for Error {
     fn from(rejection: Rejection) -> Self {
         Self::new(ErrorKind::Rejected, rejection.message().clone())
     }
+}
+
+/// A rejection, with the position of its read in a batch.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct RejectedRow {
+    pub row: usize,
+    pub rejection: Rejection,
+}
+
+/// For each row of a batch, the first fault that was found in it.
+#[derive(Clone)]
+pub(crate) struct Rejections(Vec<Option<Rejection>>);
+
+impl Rejections {
+    pub fn none(rows: usize) -> Self {
+        Self(vec![None; rows])
+    }
+
+    #[inline]
+    pub fn get(&self, row: usize) -> Option<&Rejection> {
+        self.0[row].as_ref()
+    }
+
+    /// Does nothing to a row that is already rejected, and then spares the making of the words.
+    #[cold]
+    pub fn reject(&mut self, row: usize, rejection: impl FnOnce() -> Rejection) {
+        self.0[row].get_or_insert_with(rejection);
+    }
+
+    /// Only the rows at these positions.
+    pub fn take(&self, rows: &[usize]) -> Self {
+        Self(rows.iter().map(|&row| self.0[row].clone()).collect())
+    }
+}
+
+/// The positions below `rows` that are not among the `rejected`, which are in order.
+pub(crate) fn accepted_rows(rows: usize, rejected: &[RejectedRow]) -> Vec<usize> {
+    let mut rejected = rejected.iter().map(|rejected| rejected.row).peekable();
+    (0..rows)
+        .filter(|row| rejected.next_if_eq(row).is_none())
+        .collect()
 }

@@ -2,107 +2,117 @@
 
 use std::fmt::Display;
 
-/// A header or name without the case and punctuation that people vary.
+/// A name must be more like a candidate than this, from 0 to 1, to be a misspelling of it.
+const MIN_LIKENESS: f64 = 0.8;
+/// A "name" from a file can be of any length, and comparing a long one is slow.
+const MAX_COMPARED_CHARS: usize = 100;
+const MAX_LISTED_ITEMS: usize = 30;
+const MAX_QUOTED_CHARS: usize = 80;
+
+/// A header or a name without the letter case, spaces and punctuation that people vary.
 pub(crate) fn fold(name: &str) -> String {
     name.chars()
-        .filter(|c| c.is_alphanumeric())
+        .filter(|character| character.is_alphanumeric())
         .flat_map(char::to_lowercase)
         .collect()
 }
 
-/// The candidate that `name` is most likely a misspelling of.
+/// The candidate that `name` is most likely a misspelling of. Of equals, it is the last.
 pub(crate) fn closest<S: AsRef<str>>(
     name: &str,
     candidates: impl IntoIterator<Item = S>,
 ) -> Option<S> {
-    let name: String = fold(name).chars().take(100).collect();
-    candidates
-        .into_iter()
-        .map(|candidate| {
-            (
-                strsim::jaro_winkler(&name, &fold(candidate.as_ref())),
-                candidate,
-            )
-        })
-        .filter(|(likeness, _)| *likeness > 0.8)
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|(_, candidate)| candidate)
+    let name: String = fold(name).chars().take(MAX_COMPARED_CHARS).collect();
+    let mut best = None;
+    let mut best_likeness = MIN_LIKENESS;
+    for candidate in candidates {
+        let likeness = strsim::jaro_winkler(&name, &fold(candidate.as_ref()));
+        if likeness > MIN_LIKENESS && likeness >= best_likeness {
+            best = Some(candidate);
+            best_likeness = likeness;
+        }
+    }
+    best
 }
 
-/// What to write in place of an unknown `name`: the likely spelling, or else the choices.
+/// Whether `given` is all but certainly meant as `name`: a slip of a letter or two, or its start.
+///
+/// This is much stricter than [`closest`], as it is grounds for refusing and not only for advice.
+pub(crate) fn is_slip_for(given: &str, name: &str) -> bool {
+    /// One slip is allowed for each so many letters, and a start must have as many.
+    const LETTERS_FOR_A_SLIP: usize = 4;
+    const MOST_SLIPS: usize = 2;
+
+    let given: String = fold(given).chars().take(MAX_COMPARED_CHARS).collect();
+    let name = fold(name);
+    let slips_allowed = (name.len() / LETTERS_FOR_A_SLIP).min(MOST_SLIPS);
+    (given.len() > LETTERS_FOR_A_SLIP && name.starts_with(&given))
+        || strsim::osa_distance(&given, &name) <= slips_allowed
+}
+
+/// Advice on an unknown `name`: the likely spelling, or else the choices.
 pub(crate) fn suggest<S: AsRef<str>>(
     name: &str,
     candidates: impl IntoIterator<Item = S>,
 ) -> String {
     let candidates: Vec<S> = candidates.into_iter().collect();
-    match closest(name, &candidates) {
-        Some(likely) => format!("did you mean {}?", likely.as_ref()),
-        None if candidates.is_empty() => "there are none".to_owned(),
-        None => format!(
-            "the choices are {}",
-            list(candidates.iter().map(AsRef::as_ref))
-        ),
+    if candidates.is_empty() {
+        return "there are none".to_owned();
     }
+    if let Some(spelling) = closest(name, &candidates) {
+        return format!("did you mean {}?", spelling.as_ref());
+    }
+    let choices = list(candidates.iter().map(AsRef::as_ref));
+    format!("the choices are {choices}")
 }
 
-/// Items with commas between, cut short where a message would drown in them.
+/// Items with commas between them. A long list ends in a count of the rest.
 pub(crate) fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
-    const MOST: usize = 30;
     let mut items = items.into_iter();
-    let mut shown: Vec<String> = items
-        .by_ref()
-        .take(MOST)
-        .map(|item| item.to_string())
-        .collect();
-    match items.count() {
-        0 => {}
-        more => shown.push(format!("and {more} more")),
+    let first_items = items.by_ref().take(MAX_LISTED_ITEMS);
+    let mut shown: Vec<String> = first_items.map(|item| item.to_string()).collect();
+    let left_out = items.count();
+    if left_out > 0 {
+        shown.push(format!("and {left_out} more"));
     }
     shown.join(", ")
 }
 
-/// A user's text in quotes, cut to a length that fits a message.
+/// A user's text in quotes, cut to a length that fits a message and safe to print in a terminal.
 pub(crate) fn quote(text: &str) -> String {
-    const MOST: usize = 80;
-    let shown: String = text
-        .chars()
-        .take(MOST)
-        .map(|c| if c.is_control() { '?' } else { c })
-        .collect();
-    format!(
-        "'{shown}{}'",
-        if text.chars().nth(MOST).is_some() {
-            "..."
-        } else {
-            ""
-        }
-    )
+    let mut characters = text.chars();
+    let start: String = characters.by_ref().take(MAX_QUOTED_CHARS).collect();
+    let shown = start.replace(char::is_control, "?");
+    match characters.next() {
+        Some(_) => format!("'{shown}...'"),
+        None => format!("'{shown}'"),
+    }
 }
 
 /// A number with commas between its thousands.
 pub(crate) fn grouped(number: impl Display) -> String {
     let text = number.to_string();
-    let start = usize::from(text.starts_with('-'));
-    let end = text.find('.').unwrap_or(text.len());
+    let first_digit = usize::from(text.starts_with('-'));
+    let point = text.find('.').unwrap_or(text.len());
     let mut grouped = String::new();
-    for (at, c) in text.char_indices() {
-        if at > start && at < end && (end - at).is_multiple_of(3) {
+    for (at, character) in text.char_indices() {
+        let begins_group = at > first_digit && at < point && (point - at).is_multiple_of(3);
+        if begins_group {
             grouped.push(',');
         }
-        grouped.push(c);
+        grouped.push(character);
     }
     grouped
 }
 
-/// `tier_1` as `Tier 1`.
+/// A name as a heading: `tier_1` is `Tier 1`.
 pub(crate) fn title(name: &str) -> String {
-    let mut letters = name.chars().map(|c| if c == '_' { ' ' } else { c });
-    letters
-        .next()
-        .into_iter()
-        .flat_map(char::to_uppercase)
-        .chain(letters)
-        .collect()
+    let spaced = name.replace('_', " ");
+    let mut characters = spaced.chars();
+    match characters.next() {
+        Some(first) => first.to_uppercase().chain(characters).collect(),
+        None => String::new(),
+    }
 }
 
 #[cfg(test)]

@@ -1,13 +1,15 @@
-//! The analyst's questions, answered by the engine that bills: projection, tabulation, comparison and reconciliation.
+//! The analyst's questions, answered by the engine that bills.
+//!
+//! `base_year` picks the fiscal years of the reads that stand for a normal year. [`project`] prices
+//! that year, or counts in its place, for the years to come. [`tabulate`] boils it down to such
+//! counts. [`compare`] prices the same reads at two sets of rates. [`reconcile`] holds any of our
+//! tables against someone else's figures. Each makes passes over a `Job` as a billing run does,
+//! and hands back sums; none of them writes a report.
 
-pub(crate) mod base_year;
+mod base_year;
 pub(crate) mod compare;
-pub(crate) mod determinants;
-mod frame;
-pub(crate) mod impacts;
-pub(crate) mod match_bills;
-pub(crate) mod projection;
+pub(crate) mod project;
 pub(crate) mod reconcile;
-mod replay;
-pub(crate) mod scenario;
 pub(crate) mod tabulate;
+
+pub(crate) use base_year::BaseYears;

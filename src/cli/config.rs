@@ -4,11 +4,14 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
-use super::inputs::Inputs;
+use super::flags::{InputFlags, MOST_THREADS};
+use super::values::Code;
 use crate::built_in::BuiltIn;
 use crate::document::{Document, Node, read_text};
 use crate::error::Result;
+use crate::reads::Assignment;
 use crate::run::BillFormat;
+use crate::words::list;
 
 const KEYS: &[&str] = &[
     "tariff",
@@ -31,6 +34,9 @@ const KEYS: &[&str] = &[
     "checks",
 ];
 
+/// The one key under `[checks]` that is no threshold.
+const HOLD: &str = "hold";
+
 /// The settings that only some commands take.
 #[derive(Default)]
 pub(super) struct Config {
@@ -38,108 +44,151 @@ pub(super) struct Config {
     pub bill_format: Option<BillFormat>,
     pub xlsx: bool,
     pub ledger: Option<PathBuf>,
-    /// As `--threshold` takes them.
-    pub thresholds: Vec<(String, String)>,
+    pub thresholds: Vec<Assignment>,
     pub holds: Vec<String>,
 }
 
-fn choice<T: ValueEnum>(node: Node) -> Result<T> {
-    let names = T::value_variants()
-        .iter()
-        .filter_map(T::to_possible_value)
-        .map(|value| value.get_name().to_owned());
-    let text = node.text()?;
-    T::from_str(&text, true).map_err(|_| {
-        node.fault(format!(
-            "{text} is not one of {}",
-            crate::words::list(names)
-        ))
-    })
+impl InputFlags {
+    /// Reads the config file, if there is one, into the flags that were not given.
+    pub fn configure(&mut self) -> Result<Config> {
+        let Some(path) = self.config.clone() else {
+            return Ok(Config::default());
+        };
+        let name = path.display().to_string();
+        let text = read_text(&path)?;
+        let document = Document::parse(&name, &text)?;
+        let file = ConfigFile {
+            path: &path,
+            root: document.root(&[KEYS])?,
+        };
+        file.fill_single_values(self)?;
+        file.fill_lists(self)?;
+        file.other_settings()
+    }
 }
 
-fn pairs(entries: Vec<(&str, Node)>) -> Result<Vec<(String, String)>> {
+struct ConfigFile<'a> {
+    path: &'a Path,
+    root: Node<'a>,
+}
+
+impl ConfigFile<'_> {
+    fn fill_single_values(&self, flags: &mut InputFlags) -> Result<()> {
+        let root = self.root;
+        fill(
+            &mut flags.tariff,
+            root.maybe("tariff", |node| self.tariff(node))?,
+        );
+        fill(&mut flags.accounts, self.maybe_file("accounts")?);
+        fill(&mut flags.postings, self.maybe_file("postings")?);
+        fill(
+            &mut flags.rates_on,
+            root.maybe("rates_on", |node| Ok(node.day()?.date()))?,
+        );
+        fill(
+            &mut flags.threads,
+            root.maybe("threads", |node| node.integer(1..=MOST_THREADS))?,
+        );
+        fill(&mut flags.files.sheet, root.maybe("sheet", Node::text)?);
+        fill(
+            &mut flags.files.date_order,
+            root.maybe("date_order", choice)?,
+        );
+        fill(&mut flags.files.decimal, root.maybe("decimal", choice)?);
+        Ok(())
+    }
+
+    fn fill_lists(&self, flags: &mut InputFlags) -> Result<()> {
+        if flags.reads.is_empty() {
+            flags.reads = self.root.each("reads", |node| self.file(node))?;
+        }
+        put_first(&mut flags.set, assignments(self.root.section("set")?)?);
+        put_first(
+            &mut flags.column,
+            assignments(self.root.section("columns")?)?,
+        );
+        put_first(
+            &mut flags.default,
+            assignments(self.root.section("defaults")?)?,
+        );
+        for (name, codes) in self.root.section("map")? {
+            let codes = assignments(codes.entries()?)?.into_iter();
+            let codes = codes.map(|it| Code {
+                name: name.to_owned(),
+                written: it.name,
+                meant: it.value,
+            });
+            flags.map.splice(0..0, codes);
+        }
+        Ok(())
+    }
+
+    fn other_settings(&self) -> Result<Config> {
+        let root = self.root;
+        let mut thresholds = root.section("checks")?;
+        thresholds.retain(|(name, _)| *name != HOLD);
+        Ok(Config {
+            out: self.maybe_file("out")?,
+            bill_format: root.maybe("bill_format", choice)?,
+            xlsx: root.maybe("xlsx", Node::flag)?.unwrap_or(false),
+            ledger: self.maybe_file("ledger")?,
+            thresholds: assignments(thresholds)?,
+            holds: root
+                .maybe("checks", |checks| checks.each(HOLD, Node::text))?
+                .unwrap_or_default(),
+        })
+    }
+
+    /// A path in the file is from the file's own folder.
+    fn file(&self, node: Node) -> Result<PathBuf> {
+        const STANDARD_INPUT: &str = "-";
+        let text = node.text()?;
+        Ok(if text == STANDARD_INPUT {
+            text.into()
+        } else {
+            self.path.with_file_name(text)
+        })
+    }
+
+    fn maybe_file(&self, key: &str) -> Result<Option<PathBuf>> {
+        self.root.maybe(key, |node| self.file(node))
+    }
+
+    fn tariff(&self, node: Node) -> Result<String> {
+        let name = node.text()?;
+        if BuiltIn::named(&name).is_ok() {
+            return Ok(name);
+        }
+        Ok(self.file(node)?.display().to_string())
+    }
+}
+
+fn fill<T>(flag: &mut Option<T>, from_file: Option<T>) {
+    if flag.is_none() {
+        *flag = from_file;
+    }
+}
+
+/// The last entry for a name counts, so the file's go before the flags'.
+fn put_first(flags: &mut Vec<Assignment>, mut from_file: Vec<Assignment>) {
+    from_file.retain(|entry| flags.iter().all(|flag| flag.name != entry.name));
+    flags.splice(0..0, from_file);
+}
+
+fn assignments(entries: Vec<(&str, Node)>) -> Result<Vec<Assignment>> {
     entries
         .into_iter()
-        .map(|(name, value)| Ok((name.to_owned(), value.text()?)))
+        .map(|(name, value)| Ok(Assignment::new(name, value.text()?)))
         .collect()
 }
 
-/// Fills in the inputs that no flag gave. Paths in the file are from its own folder.
-pub(super) fn apply(path: &Path, inputs: &mut Inputs) -> Result<Config> {
-    let (name, text) = (path.display().to_string(), read_text(path)?);
-    let document = Document::parse(&name, &text)?;
-    let root = document.root(&[KEYS])?;
-    let file = |node: Node| {
-        node.text().map(|text| {
-            if text == "-" {
-                text.into()
-            } else {
-                path.with_file_name(text)
-            }
-        })
-    };
-    let tariff = |node: Node| {
-        if BuiltIn::named(&node.text()?).is_ok() {
-            node.text()
-        } else {
-            file(node).map(|path: PathBuf| path.display().to_string())
-        }
-    };
-
-    inputs.tariff = inputs.tariff.take().or(root.maybe("tariff", tariff)?);
-    inputs.accounts = inputs.accounts.take().or(root.maybe("accounts", file)?);
-    inputs.postings = inputs.postings.take().or(root.maybe("postings", file)?);
-    inputs.rates_on = inputs.rates_on.or(root.maybe("rates_on", Node::day)?);
-    inputs.threads = inputs
-        .threads
-        .or(root.maybe("threads", |threads| threads.integer(1..=1024))?);
-    inputs.files.sheet = inputs
-        .files
-        .sheet
-        .take()
-        .or(root.maybe("sheet", Node::text)?);
-    inputs.files.date_order = inputs
-        .files
-        .date_order
-        .or(root.maybe("date_order", choice)?);
-    inputs.files.decimal = inputs.files.decimal.or(root.maybe("decimal", choice)?);
-    if inputs.reads.is_empty() {
-        inputs.reads = root.each("reads", file)?;
-    }
-    // The last entry for a name counts, so the file's go before the flags'.
-    for (key, flags) in [
-        ("set", &mut inputs.set),
-        ("columns", &mut inputs.column),
-        ("defaults", &mut inputs.default),
-    ] {
-        let is_flagged = |name: &str| flags.iter().any(|(flagged, _)| flagged == name);
-        let from_file: Vec<_> = pairs(root.section(key)?)?
-            .into_iter()
-            .filter(|(name, _)| !is_flagged(name))
-            .collect();
-        flags.splice(0..0, from_file);
-    }
-    for (name, values) in root.section("map")? {
-        inputs.map.splice(
-            0..0,
-            pairs(values.entries()?)?
-                .into_iter()
-                .map(|(from, to)| (name.to_owned(), from, to)),
-        );
-    }
-    Ok(Config {
-        out: root.maybe("out", file)?,
-        bill_format: root.maybe("bill_format", choice)?,
-        xlsx: root.maybe("xlsx", Node::flag)?.unwrap_or(false),
-        ledger: root.maybe("ledger", file)?,
-        thresholds: pairs(
-            root.section("checks")?
-                .into_iter()
-                .filter(|(name, _)| *name != "hold")
-                .collect(),
-        )?,
-        holds: root
-            .maybe("checks", |checks| checks.each("hold", Node::text))?
-            .unwrap_or_default(),
+/// A value as the flag of the same name takes it.
+fn choice<T: ValueEnum>(node: Node) -> Result<T> {
+    const IGNORES_CASE: bool = true;
+    let text = node.text()?;
+    T::from_str(&text, IGNORES_CASE).map_err(|_| {
+        let values = T::value_variants().iter().filter_map(T::to_possible_value);
+        let names = list(values.map(|value| value.get_name().to_owned()));
+        node.fault(format!("{text} is not one of {names}"))
     })
 }

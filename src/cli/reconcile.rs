@@ -1,20 +1,15 @@
 //! `curbstop reconcile`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use serde_json::json;
+use rust_decimal::Decimal;
 
-use super::inputs::{FileFlags, pair};
-use super::output::{Calendar, Output, print_differences};
-use super::{Ending, Status};
-use crate::analysis::match_bills::{lists_bills, match_bills};
-use crate::analysis::reconcile::{Reconciliation, Rules, Tolerance};
-use crate::error::{Result, error};
-use crate::ledger::Ledger;
-use crate::report;
-use crate::run::OutputFolder;
-use crate::units::Ratio;
-use crate::words::list;
+use super::flags::{CalendarFlags, FileFlags, InputFlags};
+use super::terminal::{Status, print_differences, print_report_place};
+use super::values::{amount, assignment};
+use crate::commands::{ReconcileOptions, reconcile};
+use crate::error::Result;
+use crate::reads::Assignment;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -26,18 +21,18 @@ pub(super) struct Args {
     expected: PathBuf,
     /// The dollars by which a figure may differ, unless its row has a tolerance of its own
     #[arg(long, value_name = "DOLLARS", default_value = "0", value_parser = amount)]
-    tolerance: Ratio,
+    tolerance: Decimal,
     /// Or the percent of the figure, where that is more
     #[arg(long, value_name = "PERCENT", default_value = "0", value_parser = amount)]
-    tolerance_percent: Ratio,
+    tolerance_percent: Decimal,
     /// Count revenue of ours that no expected figure covers as a difference
     #[arg(long)]
     complete: bool,
     /// Take one of our columns from a header of the expected file, as in amount=Billed
-    #[arg(long, value_name = "NAME=HEADER", value_parser = pair)]
-    column: Vec<(String, String)>,
+    #[arg(long, value_name = "NAME=HEADER", value_parser = assignment)]
+    column: Vec<Assignment>,
     #[command(flatten)]
-    calendar: Calendar,
+    calendar: CalendarFlags,
     /// A folder for differences.csv and the report
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -48,77 +43,26 @@ pub(super) struct Args {
     files: FileFlags,
 }
 
-fn amount(text: &str) -> Result<Ratio, &'static str> {
-    Ratio::parse(text)
-        .filter(|amount| !amount.is_negative())
-        .ok_or("write a number, 0 or more")
-}
+pub(super) fn run(args: Args) -> Result<Status> {
+    let flags = InputFlags {
+        column: args.column,
+        files: args.files,
+        ..InputFlags::default()
+    };
+    let options = ReconcileOptions {
+        tolerance: args.tolerance,
+        tolerance_percent: args.tolerance_percent,
+        complete: args.complete,
+        mapping: flags.mapping(),
+        fiscal_year_start: Some(args.calendar.fiscal_year_start),
+        out: args.out,
+        workbook: args.xlsx,
+    };
+    let reconciliation = reconcile(&args.actual, &args.expected, &options)?;
 
-/// The first of `names` in a folder, or in each run of a ledger.
-fn tables(actual: &Path, names: &[&str]) -> Result<Vec<PathBuf>> {
-    if !actual.is_dir() {
-        return Ok(vec![actual.to_owned()]);
+    print_differences(&reconciliation);
+    if let Some(out) = &options.out {
+        print_report_place(out);
     }
-    let folders = if Ledger::is_at(actual) {
-        Ledger::open(actual)?
-            .runs
-            .into_iter()
-            .map(|run| run.folder)
-            .collect()
-    } else {
-        vec![actual.to_owned()]
-    };
-    let table = |folder: PathBuf| {
-        let found = names
-            .iter()
-            .map(|name| folder.join(name))
-            .find(|path| path.exists());
-        found.ok_or_else(|| error!("{} holds none of {}", folder.display(), list(names)))
-    };
-    folders.into_iter().map(table).collect()
-}
-
-pub(super) fn run(args: Args) -> Ending {
-    let tolerance = Tolerance {
-        dollars: args.tolerance,
-        percent: args.tolerance_percent,
-    };
-    let rules = Rules {
-        options: args.files.options(),
-        columns: args.column,
-        tolerance,
-        is_complete: args.complete,
-    };
-    let reconciliation = if lists_bills(&args.expected, &rules)? {
-        match_bills(
-            &tables(&args.actual, &["bills.parquet", "bills.csv"])?,
-            &args.expected,
-            &rules,
-        )?
-    } else {
-        let actual = tables(
-            &args.actual,
-            &["revenue.csv", "projection_monthly.csv", "figures.csv"],
-        )?;
-        Reconciliation::of_figures(&actual, &args.expected, args.calendar.fiscal(), &rules)?
-    };
-    let agrees = print_differences(&reconciliation);
-    if let Some(out) = args.out {
-        let (actual, expected) = (
-            args.actual.display().to_string(),
-            args.expected.display().to_string(),
-        );
-        let report = report::reconciliation(
-            &reconciliation,
-            format!("{actual}, held against {expected}."),
-        );
-        let details = json!({ "actual": actual, "expected": expected, "checked": reconciliation.checked, "differ": reconciliation.differing() });
-        let folder = OutputFolder::create(&out, "reconcile")?;
-        Output {
-            out,
-            xlsx: args.xlsx,
-        }
-        .finish(folder, &report, &[&reconciliation.to_sheet()], details)?;
-    }
-    Ok(Status::clean_if(agrees))
+    Ok(Status::attention_if(reconciliation.differing() > 0))
 }

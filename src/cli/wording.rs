@@ -2,7 +2,7 @@
 
 use crate::error::{Setting, Wording};
 
-pub(crate) const FLAGS: Wording = Wording(spell);
+pub(super) const FLAGS: Wording = Wording(spell);
 
 fn spell(setting: Setting, values: &[String]) -> String {
     let flag = flag(setting);
@@ -17,7 +17,7 @@ fn spell(setting: Setting, values: &[String]) -> String {
 
 /// Whether a value from a user's file might be split or changed by a shell.
 fn needs_quotes(value: &str) -> bool {
-    !value.chars().all(char::is_alphanumeric)
+    !value.chars().all(char::is_alphabetic)
 }
 
 fn flag(setting: Setting) -> &'static str {
@@ -32,10 +32,14 @@ fn flag(setting: Setting) -> &'static str {
         Setting::Default => "--default",
         Setting::Map => "--map",
         Setting::Sheet => "--sheet",
-        Setting::DateOrder => "--date-order",
-        Setting::DecimalMark => "--decimal",
+        Setting::MonthFirst => "--date-order mdy",
+        Setting::DayFirst => "--date-order dmy",
+        Setting::DecimalPoint => "--decimal point",
+        Setting::DecimalComma => "--decimal comma",
         Setting::With => "--with",
         Setting::Out => "--out",
+        Setting::Ledger => "--ledger",
+        Setting::Help => "--help",
         Setting::Years => "--years",
         Setting::Account => "--account",
         Setting::From => "--from",

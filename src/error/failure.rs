@@ -7,8 +7,9 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use super::kind::ErrorKind;
-use super::message::Message;
+use super::message::{Message, message};
 use super::place::Place;
+use super::setting::Setting;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -81,6 +82,14 @@ impl Error {
             advice: Message::default(),
             cause: None,
         }))
+    }
+
+    /// The error for a setting that a command cannot do without.
+    pub(crate) fn lacking(setting: Setting) -> Self {
+        Self::new(
+            ErrorKind::Usage,
+            message![setting, " is needed; see ", Setting::Help],
+        )
     }
 
     /// An error that says `message` and then its cause, from which it takes its kind.

@@ -4,171 +4,109 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
+use serde::Serialize;
+use tempfile::TempDir;
 
-use super::{FORMAT, HEAD_FILE, Head, Ledger};
-use crate::error::{Context, Result, bail};
-use crate::run::{digest, file_names};
+use super::format::{
+    FORMAT, HEAD_FILE, Head, MANIFEST_FILE, Manifest, RUNS_FOLDER, file_digest, run_folder,
+};
+use super::snapshot::Snapshot;
+use crate::error::{Context, ErrorKind, Place, Result, error};
+use crate::run::{file_names, scratch_folder};
 
-pub(super) const MANIFEST_FILE: &str = "manifest.json";
+const LOCK_FILE: &str = "lock";
 const NEXT_HEAD_FILE: &str = "ledger.json.next";
+const STAGING_FOLDER: &str = "staging";
+/// What a folder may hold and still become a ledger: the traces of a first post that was cut
+/// short, and what the root of a file system has.
+const HARMLESS: [&str; 4] = [LOCK_FILE, RUNS_FOLDER, NEXT_HEAD_FILE, "lost+found"];
 
-/// `manifest.json`: the digest of each other file of a run, and of the manifest before it.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Manifest {
-    pub format: u32,
-    pub previous_sha256: String,
-    pub sha256: BTreeMap<String, String>,
-}
-
-pub(super) fn file_digest(path: &Path) -> io::Result<String> {
-    let (mut file, mut hasher, mut buffer) = (File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
-    loop {
-        match file.read(&mut buffer)? {
-            0 => return Ok(digest(hasher)),
-            count => hasher.update(&buffer[..count]),
-        }
-    }
-}
-
-#[cfg(test)]
-thread_local! {
-    /// How many more steps succeed before one fails.
-    pub(super) static STEPS_BEFORE_FAULT: std::cell::Cell<Option<u32>> = const { std::cell::Cell::new(None) };
-}
-
-/// One change to the disk. Tests make each fail in turn.
-fn step<T>(change: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
-    #[cfg(test)]
-    if STEPS_BEFORE_FAULT.replace(
-        STEPS_BEFORE_FAULT
-            .get()
-            .and_then(|steps| steps.checked_sub(1)),
-    ) == Some(0)
-    {
-        return Err(io::ErrorKind::StorageFull.into());
-    }
-    change()
-}
-
-fn sync(path: &Path) -> io::Result<()> {
-    // Windows cannot open a folder, and its renames need no such help.
-    step(|| {
-        if cfg!(windows) && path.is_dir() {
-            Ok(())
-        } else {
-            File::options()
-                .read(true)
-                .write(cfg!(windows))
-                .open(path)?
-                .sync_all()
-        }
-    })
-}
-
-fn write_synced(path: &Path, value: &impl Serialize) -> io::Result<()> {
-    step(|| fs::write(path, serde_json::to_string_pretty(value)? + "\n")).and_then(|()| sync(path))
+/// How a ledger is opened for a run.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Access {
+    /// Whether a folder that is absent or empty becomes a ledger.
+    pub may_create: bool,
+    /// Whether the run is written to a temporary folder and thrown away.
+    pub is_dry_run: bool,
 }
 
 /// The one writer of a ledger. Dropped without [`Self::commit`], it leaves the ledger as it was.
 pub(crate) struct Writer {
-    pub ledger: Ledger,
+    pub ledger: Snapshot,
     staging: PathBuf,
     destination: Destination,
 }
 
 enum Destination {
-    /// The system lets go of the lock when the process ends, however it ends.
     Ledger {
         folder: PathBuf,
+        /// The system lets go of it when the process ends, however it ends.
         _lock: File,
     },
     DryRun {
-        _scratch: tempfile::TempDir,
+        _scratch: TempDir,
     },
 }
 
 impl Writer {
-    /// With `creates`, a folder that is absent or empty becomes a ledger.
-    pub fn open(folder: &Path, creates: bool, is_dry_run: bool) -> Result<Self> {
-        let failure = format!("cannot write the ledger {}", folder.display());
-        let is_new = || creates && !Ledger::is_at(folder);
-        let is_ours = |name: &String| {
-            ["lock", "runs", NEXT_HEAD_FILE, "lost+found"].contains(&name.as_str())
-                || name.starts_with('.')
-        };
-        if let Some(other) = file_names(folder)
-            .unwrap_or_default()
-            .iter()
-            .find(|name| !is_ours(name))
-            .filter(|_| is_new())
-        {
-            bail!(
-                "{} holds {other} and is no ledger; choose an empty folder for a new one",
-                folder.display()
-            );
+    pub fn open(folder: &Path, access: Access) -> Result<Self> {
+        let is_new = access.may_create && !Snapshot::is_ledger(folder);
+        if is_new {
+            check_unused(folder)?;
+        } else {
+            Snapshot::need_ledger(folder)?;
         }
-        if is_dry_run {
-            let scratch =
-                tempfile::tempdir().context("cannot make a temporary folder; check TMPDIR")?;
-            let ledger = if is_new() {
-                Ledger { runs: Vec::new() }
+        if !access.is_dry_run {
+            return Self::lock(folder, access);
+        }
+        let scratch = scratch_folder()?;
+        Ok(Self {
+            ledger: if is_new {
+                Snapshot::default()
             } else {
-                Ledger::open(folder)?
-            };
-            return Ok(Self {
-                ledger,
-                staging: scratch.path().to_owned(),
-                destination: Destination::DryRun { _scratch: scratch },
-            });
+                Snapshot::open(folder)?
+            },
+            staging: scratch.path().to_owned(),
+            destination: Destination::DryRun { _scratch: scratch },
+        })
+    }
+
+    fn lock(folder: &Path, access: Access) -> Result<Self> {
+        let failure = format!("cannot write the ledger {}", folder.display());
+        if !Snapshot::is_ledger(folder) {
+            step(|| fs::create_dir_all(folder.join(RUNS_FOLDER))).context(&failure)?;
         }
-        if is_new() {
-            step(|| fs::create_dir_all(folder.join("runs"))).context(&failure)?;
-        } else if !Ledger::is_at(folder) {
-            Ledger::open(folder)?;
-        }
-        let lock = File::options()
-            .create(true)
-            .write(true)
-            .truncate(false)
-            .open(folder.join("lock"))
-            .context(&failure)?;
+        let lock = open_lock_file(folder).context(&failure)?;
         match lock.try_lock() {
-            Err(TryLockError::WouldBlock) => bail!(
-                "the ledger {} is locked by another run that is writing to it; try again when it ends",
-                folder.display()
-            ),
-            locked => locked.context(&failure)?,
+            Err(TryLockError::WouldBlock) => {
+                let place = Place::in_file(folder.display());
+                let locked = error!(
+                    Locked,
+                    "the ledger {place} is locked by another run that is writing to it; \
+                     try again when it ends"
+                );
+                return Err(locked.about(place));
+            }
+            locked => locked.map_err(io::Error::from).context(&failure)?,
         }
-        if is_new() {
-            write_synced(
-                &folder.join(NEXT_HEAD_FILE),
-                &Head {
-                    format: FORMAT,
-                    ..Head::default()
-                },
-            )
-            .context(&failure)?;
-            advance_head(folder)
-                .and_then(|()| sync(&folder.join("..")))
-                .context(&failure)?;
+        // This is asked again under the lock, as another first post may have got there before.
+        if access.may_create && !Snapshot::is_ledger(folder) {
+            write_first_head(folder).context(&failure)?;
         }
-        let (ledger, staging) = (Ledger::open(folder)?, folder.join("staging"));
-        if staging.exists() {
-            step(|| fs::remove_dir_all(&staging)).context(&failure)?;
-        }
-        step(|| fs::create_dir(&staging)).context(&failure)?;
+        let ledger = Snapshot::open(folder)?;
+        let staging = folder.join(STAGING_FOLDER);
+        make_empty(&staging).context(&failure)?;
+        let destination = Destination::Ledger {
+            folder: folder.to_owned(),
+            _lock: lock,
+        };
         Ok(Self {
             ledger,
             staging,
-            destination: Destination::Ledger {
-                folder: folder.to_owned(),
-                _lock: lock,
-            },
+            destination,
         })
     }
 
@@ -178,7 +116,7 @@ impl Writer {
     }
 
     pub fn next_run(&self) -> u32 {
-        self.ledger.runs.len() as u32 + 1
+        self.ledger.run_count() + 1
     }
 
     /// Returns the run's folder, or nothing for a dry run.
@@ -186,57 +124,55 @@ impl Writer {
         let Destination::Ledger { folder, .. } = &self.destination else {
             return Ok(None);
         };
-        let (number, runs) = (self.next_run(), folder.join("runs"));
-        let target = runs.join(number.to_string());
-        let committed = self
-            .seal(folder)
-            .and_then(|()| step(|| fs::rename(&self.staging, &target)));
-        committed.context(format_args!(
+        let number = self.next_run();
+        let target = run_folder(folder, number);
+        let unchanged = format!(
             "cannot write to the ledger {}, which is as it was",
             folder.display()
-        ))?;
-        let confirmed = sync(&runs).and_then(|()| advance_head(folder));
-        confirmed.context(format_args!(
-            "run {number} is in the ledger but may not be on disk; it is safe to run this again"
-        ))?;
+        );
+        self.seal(folder).context(&unchanged)?;
+        step(|| fs::rename(&self.staging, &target)).context(&unchanged)?;
+
+        let confirmed = sync(&folder.join(RUNS_FOLDER)).and_then(|()| advance_head(folder));
+        confirmed
+            .context(format!(
+                "run {number} is in the ledger but may not be on disk; it is safe to run this again"
+            ))
+            .map_err(|error| error.with_kind(ErrorKind::Unconfirmed))?;
         Ok(Some(target))
     }
 
     /// Does all that needs room on the disk, so that a full one stops the run before its commit.
     fn seal(&self, folder: &Path) -> io::Result<()> {
-        let previous = self
-            .ledger
-            .runs
-            .last()
-            .map(|run| file_digest(&run.folder.join(MANIFEST_FILE)))
-            .transpose()?;
-        let mut manifest = Manifest {
-            format: FORMAT,
-            previous_sha256: previous.unwrap_or_default(),
-            sha256: BTreeMap::new(),
+        let previous_sha256 = match self.ledger.runs.last() {
+            Some(run) => file_digest(&run.folder.join(MANIFEST_FILE))?,
+            None => String::new(),
         };
+        let mut sha256 = BTreeMap::new();
         for name in file_names(&self.staging)? {
             let path = self.staging.join(&name);
             sync(&path)?;
-            manifest.sha256.insert(name, file_digest(&path)?);
+            sha256.insert(name, file_digest(&path)?);
         }
-        write_synced(&self.staging.join(MANIFEST_FILE), &manifest)?;
-        sync(&self.staging)?;
-        let manifest_sha256 = file_digest(&self.staging.join(MANIFEST_FILE))?;
+        let manifest_file = self.staging.join(MANIFEST_FILE);
         write_synced(
-            &folder.join(NEXT_HEAD_FILE),
-            &Head {
+            &manifest_file,
+            &Manifest {
                 format: FORMAT,
-                runs: self.next_run(),
-                manifest_sha256,
+                previous_sha256,
+                sha256,
             },
-        )
-    }
-}
+        )?;
+        sync(&self.staging)?;
 
-fn advance_head(folder: &Path) -> io::Result<()> {
-    step(|| fs::rename(folder.join(NEXT_HEAD_FILE), folder.join(HEAD_FILE)))
-        .and_then(|()| sync(folder))
+        let manifest_sha256 = file_digest(&manifest_file)?;
+        let head = Head {
+            format: FORMAT,
+            runs: self.next_run(),
+            manifest_sha256,
+        };
+        write_synced(&folder.join(NEXT_HEAD_FILE), &head)
+    }
 }
 
 impl Drop for Writer {
@@ -244,4 +180,94 @@ impl Drop for Writer {
         // The next writer removes whatever this cannot.
         let _ = fs::remove_dir_all(&self.staging);
     }
+}
+
+fn check_unused(folder: &Path) -> Result<()> {
+    let names = file_names(folder).unwrap_or_default();
+    let mut others = names.iter().filter(|name| !name.starts_with('.'));
+    let Some(other) = others.find(|name| !HARMLESS.contains(&name.as_str())) else {
+        return Ok(());
+    };
+    // Another first post may have made it a ledger a moment ago.
+    if Snapshot::is_ledger(folder) {
+        return Ok(());
+    }
+    let place = Place::in_file(folder.display());
+    let advice = "choose an empty folder for a new one";
+    Err(error!(
+        FolderInUse,
+        "{place} holds {other} and is no ledger; {advice}"
+    )
+    .about(place))
+}
+
+fn open_lock_file(folder: &Path) -> io::Result<File> {
+    File::options()
+        .create(true)
+        .write(true)
+        .truncate(false)
+        .open(folder.join(LOCK_FILE))
+}
+
+fn write_first_head(folder: &Path) -> io::Result<()> {
+    write_synced(
+        &folder.join(NEXT_HEAD_FILE),
+        &Head {
+            format: FORMAT,
+            ..Head::default()
+        },
+    )?;
+    advance_head(folder)?;
+    // The folder itself may be new, and its name is in its parent.
+    sync(&folder.join(".."))
+}
+
+fn advance_head(folder: &Path) -> io::Result<()> {
+    step(|| fs::rename(folder.join(NEXT_HEAD_FILE), folder.join(HEAD_FILE)))?;
+    sync(folder)
+}
+
+fn make_empty(folder: &Path) -> io::Result<()> {
+    if folder.exists() {
+        step(|| fs::remove_dir_all(folder))?;
+    }
+    step(|| fs::create_dir(folder))
+}
+
+fn write_synced(path: &Path, value: &impl Serialize) -> io::Result<()> {
+    step(|| fs::write(path, serde_json::to_string_pretty(value)? + "\n"))?;
+    sync(path)
+}
+
+fn sync(path: &Path) -> io::Result<()> {
+    // Windows cannot open a folder, and its renames need no such help.
+    if cfg!(windows) && path.is_dir() {
+        return Ok(());
+    }
+    step(|| {
+        File::options()
+            .read(true)
+            .write(cfg!(windows))
+            .open(path)?
+            .sync_all()
+    })
+}
+
+#[cfg(test)]
+thread_local! {
+    /// How many more steps succeed before one fails.
+    pub(super) static STEPS_BEFORE_FAULT: std::cell::Cell<Option<u32>> =
+        const { std::cell::Cell::new(None) };
+}
+
+/// One change to the disk. A test makes each fail in turn.
+fn step<T>(change: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
+    #[cfg(test)]
+    if let Some(steps) = STEPS_BEFORE_FAULT.get() {
+        STEPS_BEFORE_FAULT.set(steps.checked_sub(1));
+        if steps == 0 {
+            return Err(io::ErrorKind::StorageFull.into());
+        }
+    }
+    change()
 }

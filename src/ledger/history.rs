@@ -1,64 +1,86 @@
-//! What the ledger already holds of the meters in a night's reads.
+//! What the ledger already holds of the meters in a post.
 //!
-//! There is no index to fall out of step with the runs. Runs and row groups that end too early are passed over, and of
-//! the rest only a few columns are read.
+//! There is no index to fall out of step with the runs. Runs and row groups that end too early are
+//! passed over, and of the rest only a few columns are read.
 
 use std::sync::Arc;
 
-use super::entries::BillId;
-use super::standing::{Reversed, Stored};
-use super::{Ledger, Run};
-use crate::error::{Context, Result};
-use crate::reads::Meters;
+use super::entries::{BillId, ESTIMATED, FINGERPRINT};
+use super::format::{BILLS_FILE, RunKind};
+use super::snapshot::{Snapshot, StoredRun};
+use super::standing::Reversed;
+use super::stored::{ID_COLUMNS, StoredTable};
+use crate::error::{Result, error};
+use crate::reads::{Ids, MeterKey, Meters};
 use crate::run::Workers;
-use crate::tables::{CHUNK_ROWS, Chunk, columns, parse_day};
-use crate::units::{Day, Period, Volume};
+use crate::tables::{CHUNK_ROWS, Chunk};
+use crate::units::{Day, Period};
 
-const COLUMNS: [&str; 7] = [
-    "account_id",
-    "meter_id",
-    "period_start",
-    "period_end",
-    "usage_ccf",
-    "fingerprint",
-    "estimated",
-];
-/// A link is a batch's number times [`CHUNK_ROWS`], plus a position in it.
-const NONE: u32 = u32::MAX;
+/// The link of a meter's earliest entry, which leads nowhere.
+const NO_LINK: u32 = u32::MAX;
 
-/// A bill that stands, or a read that was cancelled.
+/// A bill that stands, or a read that was cancelled. A post may hold millions, so it is packed.
 #[derive(Clone, Copy)]
-pub(super) struct Past {
-    pub ccf: i64,
+pub(super) struct PriorBill {
+    pub id: BillId,
     pub fingerprint: i64,
-    pub bill: BillId,
+    ccf: i64,
+    has_use: bool,
     start: Day,
     end: Day,
-    /// The meter's entry before this one; in a worker, the meter itself.
-    link: u32,
     pub is_estimated: bool,
     pub is_cancelled: bool,
+    /// The meter's entry before this one: its batch times [`CHUNK_ROWS`], plus its position there.
+    link: u32,
 }
 
-impl Past {
+impl PriorBill {
     pub fn period(&self) -> Period {
         Period::between(self.start, self.end)
     }
+
+    /// In ten-thousandths.
+    pub fn ccf(&self) -> Option<i64> {
+        self.has_use.then_some(self.ccf)
+    }
 }
 
+/// Meters, each with the latest period that it was billed for.
 #[derive(Default)]
+pub(super) struct LastPeriods {
+    meters: Meters,
+    periods: Vec<Period>,
+}
+
+impl LastPeriods {
+    pub fn note(&mut self, key: MeterKey, period: Period) {
+        match self.periods.get_mut(self.meters.add(key)) {
+            Some(last) => *last = period.max(*last),
+            None => self.periods.push(period),
+        }
+    }
+
+    pub fn of(&self, key: MeterKey) -> Option<Period> {
+        Some(self.periods[self.meters.find(key)?])
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (MeterKey<'_>, Period)> {
+        self.meters.keys().zip(self.periods.iter().copied())
+    }
+}
+
 pub(super) struct History {
-    /// Left in the vectors that the workers filled, as copying them into one would take a serial pass.
-    batches: Vec<Vec<Past>>,
-    /// By meter, its latest entry.
+    /// Left in the vectors that the workers filled, as copying them into one would be a serial pass.
+    batches: Vec<Vec<PriorBill>>,
+    /// For each meter of the post, the link to its latest entry.
     latest: Vec<u32>,
-    /// Meters that are not among the night's but were billed lately, and the last period of each.
-    pub others: (Meters, Vec<Period>),
+    /// The meters that are not in the post but were billed lately.
+    pub others: LastPeriods,
 }
 
 /// How far back to look.
 pub(super) struct Window {
-    /// For each of the night's meters, the earliest day that matters.
+    /// For each meter of the post, the earliest day that matters.
     pub since: Vec<Day>,
     /// The same for all other meters.
     pub others_since: Day,
@@ -66,144 +88,174 @@ pub(super) struct Window {
 
 impl History {
     pub fn load(
-        ledger: &Ledger,
+        ledger: &Snapshot,
         meters: &Meters,
         window: &Window,
         workers: &Workers,
     ) -> Result<Self> {
+        let search = Search {
+            meters,
+            window,
+            reversed: Reversed::of(ledger)?,
+            latest_since: window.since.iter().copied().max().unwrap_or(Day::LAST),
+        };
         let since = window
             .since
             .iter()
             .copied()
             .fold(window.others_since, Day::min);
-        let (reversed, is_recent) = (Reversed::of(ledger)?, |run: &&Run| {
-            run.record
-                .last_day
-                .as_deref()
-                .and_then(parse_day)
-                .is_some_and(|last| last >= since)
-        });
-        let chunks_of = |run| -> Result<Vec<_>> {
-            let stored = Arc::new(Stored::new(Run::bills(run)?));
-            let (wanted, ends) = (stored.positions(&COLUMNS)?, stored.position("period_end")?);
-            let chunks = stored.table.chunks_where(Some(&wanted), &|group| {
-                group.last_day(ends).is_none_or(|last| last >= since)
-            });
-            Ok(chunks
-                .map(|chunk| Ok((run, Arc::clone(&stored), chunk?)))
-                .collect())
-        };
-        let jobs = ledger
-            .runs
-            .iter()
-            .filter(is_recent)
-            .flat_map(|run| chunks_of(run).unwrap_or_else(|error| vec![Err(error)]));
+        // A run that ends before the window cannot bear on the post.
+        let recent_runs = ledger.runs.iter().filter(|run| run.reaches(since));
+        let chunks = recent_runs
+            .flat_map(|run| recent_chunks(run, since).unwrap_or_else(|error| vec![Err(error)]));
 
-        // Most rows matter to any meter, and need no look at their own.
-        let latest_since = window.since.iter().copied().max().unwrap_or(Day::LAST);
-        let work = |(): &mut (), (run, stored, chunk): (&Run, Arc<Stored>, Chunk)| {
-            let batch = chunk.decode()?;
-            let (accounts, meter_ids) = (
-                stored.text(&batch, "account_id")?,
-                stored.text(&batch, "meter_id")?,
-            );
-            let (starts, ends, ccf) = (
-                stored.days(&batch, "period_start")?,
-                stored.days(&batch, "period_end")?,
-                stored.numbers(&batch, "usage_ccf", Volume::PLACES)?,
-            );
-            let (fingerprints, estimated) = (
-                stored.numbers(&batch, "fingerprint", 0)?,
-                stored.numbers(&batch, "estimated", 0)?,
-            );
-            let is_cancelled = run.record.command == super::amend::CANCEL;
-            let found = meters.find_each(batch.len(), |index| {
-                (
-                    columns::at(&accounts, index),
-                    columns::at(&meter_ids, index),
-                )
-            });
-            let (mut own, mut others) = (Vec::with_capacity(batch.len()), Vec::new());
-            for (index, &row) in batch
-                .rows
-                .iter()
-                .enumerate()
-                .filter(|&(_, &row)| is_cancelled || reversed.stands(run, row))
-            {
-                let (start, end) = (Day(starts[index] as i32), Day(ends[index] as i32));
-                match found[index] {
-                    Some(meter) if end >= latest_since || end >= window.since[meter as usize] => {
-                        let (bill, link) = (
-                            BillId {
-                                run: run.number,
-                                row: row as u32,
-                            },
-                            meter,
-                        );
-                        own.push(Past {
-                            ccf: ccf[index],
-                            fingerprint: fingerprints[index],
-                            bill,
-                            start,
-                            end,
-                            link,
-                            is_estimated: estimated[index] == 1,
-                            is_cancelled,
-                        });
-                    }
-                    None if end >= window.others_since && !is_cancelled => {
-                        others.push((index, Period::between(start, end)))
-                    }
-                    _ => {}
-                }
-            }
-            own.shrink_to_fit();
-            Ok((own, others, accounts, meter_ids))
-        };
         let mut history = Self {
-            latest: vec![NONE; meters.len()],
-            ..Self::default()
+            batches: Vec::new(),
+            latest: vec![NO_LINK; meters.len()],
+            others: LastPeriods::default(),
         };
         workers.in_order(
-            jobs,
-            || (),
-            work,
-            |(mut own, others, accounts, meter_ids): (Vec<Past>, Vec<(usize, Period)>, _, _)| {
-                if !own.is_empty() {
-                    let end = u32::try_from((history.batches.len() + 1) * CHUNK_ROWS)
-                        .context("there are too many runs to search; lower history_days")?;
-                    for (past, link) in own.iter_mut().zip(end - CHUNK_ROWS as u32..) {
-                        past.link =
-                            std::mem::replace(&mut history.latest[past.link as usize], link);
-                    }
-                    history.batches.push(own);
-                }
-                let ((known, periods), mut likely) = (&mut history.others, 0);
-                for (index, period) in others {
-                    let meter = known.add(
-                        columns::at(&accounts, index),
-                        columns::at(&meter_ids, index),
-                        likely,
-                    );
-                    periods.resize(known.len(), period);
-                    (periods[meter], likely) = (periods[meter].max(period), meter + 1);
-                }
-                Ok(())
-            },
+            chunks,
+            |chunk| search.scan(chunk),
+            |found| history.add(found),
         )?;
         Ok(history)
     }
 
+    fn add(&mut self, mut found: Found) -> Result<()> {
+        for other in found.others {
+            self.others.note(found.ids.key(other.index), other.period);
+        }
+        if found.bills.is_empty() {
+            return Ok(());
+        }
+        let first_link = self.batches.len() * CHUNK_ROWS;
+        if first_link + CHUNK_ROWS > NO_LINK as usize {
+            return Err(error!(
+                BadOption,
+                "there are too many runs to search; lower history_days"
+            ));
+        }
+        for (position, (bill, meter)) in found.bills.iter_mut().zip(found.meters).enumerate() {
+            let latest = &mut self.latest[meter as usize];
+            bill.link = std::mem::replace(latest, (first_link + position) as u32);
+        }
+        self.batches.push(found.bills);
+        Ok(())
+    }
+
     /// A meter's entries, the latest posted first.
-    pub fn of(&self, meter: usize) -> impl Iterator<Item = &Past> {
-        let entry = |index: u32| {
-            self.batches
-                .get(index as usize / CHUNK_ROWS)?
-                .get(index as usize % CHUNK_ROWS)
+    pub fn of(&self, meter: u32) -> impl Iterator<Item = &PriorBill> {
+        let latest = self.follow(self.latest[meter as usize]);
+        std::iter::successors(latest, |bill| self.follow(bill.link))
+    }
+
+    fn follow(&self, link: u32) -> Option<&PriorBill> {
+        self.batches
+            .get(link as usize / CHUNK_ROWS)?
+            .get(link as usize % CHUNK_ROWS)
+    }
+}
+
+struct RunChunk<'a> {
+    run: &'a StoredRun,
+    bills: Arc<StoredTable>,
+    chunk: Chunk,
+}
+
+fn recent_chunks(run: &StoredRun, since: Day) -> Result<Vec<Result<RunChunk<'_>>>> {
+    let bills = Arc::new(run.stored(BILLS_FILE)?);
+    let names = ID_COLUMNS.into_iter().chain(bills.period_columns());
+    let wanted = bills.positions(names.chain(["usage_ccf", FINGERPRINT, ESTIMATED]))?;
+    let period_end = bills.position("period_end")?;
+    let chunks = bills.table.chunks_where(Some(&wanted), &|group| {
+        group
+            .last_day(period_end)
+            .is_none_or(|last_day| last_day >= since)
+    });
+    Ok(chunks
+        .map(|chunk| {
+            Ok(RunChunk {
+                run,
+                bills: Arc::clone(&bills),
+                chunk: chunk?,
+            })
+        })
+        .collect())
+}
+
+/// What the workers share.
+struct Search<'a> {
+    meters: &'a Meters,
+    window: &'a Window,
+    reversed: Reversed,
+    /// A bill that ends on or after this matters to any meter, which spares a look at its own day.
+    latest_since: Day,
+}
+
+/// What matters in one chunk of a run's bills.
+struct Found {
+    ids: Ids,
+    /// Of the post's meters. They are not yet linked.
+    bills: Vec<PriorBill>,
+    /// For each of `bills`, its meter's number.
+    meters: Vec<u32>,
+    others: Vec<OtherBill>,
+}
+
+struct OtherBill {
+    /// Its position in the chunk.
+    index: usize,
+    period: Period,
+}
+
+impl Search<'_> {
+    fn scan(&self, RunChunk { run, bills, chunk }: RunChunk) -> Result<Found> {
+        let batch = chunk.decode()?;
+        let ids = bills.ids(&batch)?;
+        let periods = bills.periods(&batch)?;
+        let ccf = bills.ccf(&batch, "usage_ccf")?;
+        let fingerprints = bills.integers(&batch, FINGERPRINT)?;
+        let estimated = bills.integers(&batch, ESTIMATED)?;
+        let meters = self.meters.find_each(batch.len(), |index| ids.key(index));
+        // The reversals of a cancellation are how the ledger remembers not to bill those reads again.
+        let is_cancelled = run.record.kind == RunKind::Cancel;
+
+        let mut found = Found {
+            ids,
+            bills: Vec::with_capacity(batch.len()),
+            meters: Vec::with_capacity(batch.len()),
+            others: Vec::new(),
         };
-        std::iter::successors(
-            self.latest.get(meter).copied().and_then(entry),
-            move |past| entry(past.link),
-        )
+        for (index, (&row, period)) in batch.rows.iter().zip(periods).enumerate() {
+            if !is_cancelled && !self.reversed.stands(run, row) {
+                continue;
+            }
+            let Some(meter) = meters[index] else {
+                if !is_cancelled && period.end >= self.window.others_since {
+                    found.others.push(OtherBill { index, period });
+                }
+                continue;
+            };
+            if period.end >= self.latest_since || period.end >= self.window.since[meter as usize] {
+                found.meters.push(meter);
+                found.bills.push(PriorBill {
+                    id: BillId {
+                        run: run.number,
+                        row: row as u32,
+                    },
+                    fingerprint: fingerprints.get(index).unwrap_or_default(),
+                    ccf: ccf.get(index).unwrap_or_default(),
+                    has_use: ccf.get(index).is_some(),
+                    start: period.start,
+                    end: period.end,
+                    is_estimated: estimated.get(index) == Some(1),
+                    is_cancelled,
+                    link: NO_LINK,
+                });
+            }
+        }
+        found.bills.shrink_to_fit();
+        Ok(found)
     }
 }

@@ -1,154 +1,184 @@
-//! Posting a night's reads: one pass to judge them, and a second to bill those that are new or changed.
+//! Posts reads: one pass to judge them, and a second to bill those that are new or changed.
 
-use super::amend::{Identity, Selection};
-use super::checks::{Findings, Settings};
-use super::entries::{BillId, Kept, fingerprints};
-use super::night::{Night, require_identity};
-use super::recorder::{Encoder, Posted, Recorder};
-use super::verdicts::{Verdict, judge};
-use super::{Ledger, Writer};
-use crate::error::{Result, error};
+use foldhash::HashMap;
+
+use super::checks::{Checks, Findings};
+use super::commit::Writer;
+use super::digests::fingerprints;
+use super::encoder::{EncodedEntries, Encoder, RunLayout, Sorted};
+use super::entries::{BillId, NewEntry};
+use super::format::RunKind;
+use super::held::still_held;
+use super::intake::{Intake, require_identity};
+use super::recorder::{Recorded, Recorder};
+use super::selection::Selection;
+use super::snapshot::Snapshot;
+use super::verdicts::{Judgement, Purpose, Verdict, judge};
+use crate::error::{Error, Result, error};
 use crate::rating::Pricer;
-use crate::run::{Job, RejectWriter, Slice};
+use crate::rejection::RejectedRow;
+use crate::run::{Job, JobBatch, RejectWriter};
+use crate::units::Day;
 
-/// The checks of a post with no ledger behind them. Returns how many reads there were, too.
-pub(crate) fn check(
-    job: &Job,
-    settings: &Settings,
-    rejects: &mut RejectWriter,
-) -> Result<(u64, Findings)> {
-    let night = Night::read(job, Some(rejects))?;
-    Ok((
-        night.reads,
-        judge(job, &Ledger { runs: Vec::new() }, &night, settings, true)?.1,
-    ))
+pub(crate) struct PostRules<'a> {
+    /// A release is a post of held reads.
+    pub kind: RunKind,
+    pub checks: &'a Checks,
+    /// Whether a read that was cancelled is billed when it comes again.
+    pub reinstates: bool,
+    pub note: Option<&'a str>,
 }
 
-/// The held reads for whose periods the night has a read that was not rejected.
-fn overtaken(ledger: &Ledger, night: &Night, verdicts: &[Verdict]) -> Result<Vec<BillId>> {
-    let key = |held: Identity| {
-        Some((
-            (
-                night.meters.find(&held.account, &held.meter, 0)? as u32,
-                held.period.start,
-                held.period.end,
-            ),
-            held.id,
-        ))
+pub(crate) struct Checked {
+    pub reads: u64,
+    pub findings: Findings,
+}
+
+/// The checks of a post, with no ledger behind them.
+pub(crate) fn check(job: &Job, checks: &Checks, rejects: &mut RejectWriter) -> Result<Checked> {
+    let intake = Intake::read(job, rejects)?;
+    let judgement = judge(job, &Snapshot::default(), &intake, checks, Purpose::Check)?;
+    Ok(Checked {
+        reads: intake.reads,
+        findings: judgement.findings,
+    })
+}
+
+/// Writes all of a run but its report into the writer's staging folder.
+pub(crate) fn post(writer: &Writer, job: &Job, rules: &PostRules) -> Result<Recorded> {
+    let ledger = &writer.ledger;
+    let intake = Intake::read(job, &mut RejectWriter::counting_only())?;
+    let purpose = if rules.reinstates {
+        Purpose::Reinstate
+    } else {
+        Purpose::Post
     };
-    let mut held: foldhash::HashMap<_, _> = ledger
-        .held(&Selection::default())?
-        .into_iter()
-        .filter_map(key)
-        .collect();
-    let accepted = night
-        .candidates
-        .iter()
-        .zip(verdicts)
-        .filter(|(_, verdict)| !matches!(verdict, Verdict::Reject(_)));
-    Ok(accepted
-        .filter_map(|(read, _)| held.remove(&(read.meter, read.period.start, read.period.end)))
-        .collect())
+    let Judgement { verdicts, findings } = judge(job, ledger, &intake, rules.checks, purpose)?;
+
+    let layout = RunLayout::new(&job.rates.tariff, ledger);
+    let mut recorder = Recorder::new(rules.kind, writer, job, &layout)?;
+    let pass = SecondPass {
+        intake: &intake,
+        verdicts: &verdicts,
+        encoder: recorder.encoder(),
+    };
+    let mut batches = 0;
+    job.each_batch(
+        || Pricer::new(&job.rates),
+        |pricer, batch| pass.bill(pricer, batch),
+        |entries| {
+            batches += 1;
+            recorder.append(entries)
+        },
+    )?;
+    if batches != intake.batches.len() {
+        return Err(reads_changed());
+    }
+    for held in overtaken(ledger, &intake, &verdicts)? {
+        recorder.settle(held);
+    }
+    recorder.finish(rules.note, findings)
 }
 
-impl Writer {
-    pub fn post(&self, job: &Job, settings: &Settings, note: Option<&str>) -> Result<Posted> {
-        self.post_as("ledger post", "new", job, settings, note)
+fn reads_changed() -> Error {
+    error!("the reads changed while they were being posted; run this again")
+}
+
+/// What the workers share.
+struct SecondPass<'a> {
+    intake: &'a Intake,
+    verdicts: &'a [Verdict],
+    encoder: Encoder<'a>,
+}
+
+impl SecondPass<'_> {
+    fn bill(&self, pricer: &mut Pricer, mut batch: JobBatch) -> Result<EncodedEntries> {
+        require_identity(&mut batch.billables);
+        let priced = pricer.price(&batch.billables)?;
+        let sorted = self.sort(&batch, &priced.rejected)?;
+        self.encoder.encode(batch, priced, sorted)
     }
 
-    pub(super) fn post_as(
-        &self,
-        command: &str,
-        cause: &'static str,
-        job: &Job,
-        settings: &Settings,
-        note: Option<&str>,
-    ) -> Result<Posted> {
-        let night = Night::read(job, None)?;
-        let (verdicts, findings) = judge(job, &self.ledger, &night, settings, false)?;
-        let encoder = Encoder::new(job, &self.ledger, [cause, "correction"]);
-        let changed = || error!("the reads changed while they were being posted; run this again");
-
-        let work = |pricer: &mut Pricer, mut slice: Slice| {
-            require_identity(&mut slice);
-            let span = night
-                .starts
-                .get(slice.number..slice.number + 2)
-                .map(|span| span[0]..span[1])
-                .ok_or_else(changed)?;
-            let mut judged = night.candidates[span.clone()]
-                .iter()
-                .zip(&verdicts[span])
-                .peekable();
-            let fingerprints = fingerprints(
-                &job.rates.tariff,
-                &slice.reads,
-                &slice.decoder.estimated(&slice.batch)?,
-            );
-            let priced = pricer.price(&slice.reads)?;
-            let (mut unpriced, mut billed, mut held, mut rejected) = (
-                priced.rejected.iter().peekable(),
-                Vec::new(),
-                Vec::new(),
-                Vec::new(),
-            );
-            for (row, fingerprint) in fingerprints.into_iter().enumerate() {
-                if let Some(rejection) = unpriced.next_if(|(unpriced, _)| *unpriced == row) {
-                    rejected.push(rejection.clone());
-                    continue;
-                }
-                let ids = (slice.reads.account(row), slice.reads.meter(row));
-                let is_same = |read: &super::night::Candidate| {
-                    (
-                        read.fingerprint,
-                        read.period,
-                        night.meters.ids(read.meter as usize),
-                    ) == (fingerprint, slice.reads.periods[row], ids)
-                };
-                let (read, verdict) = judged
-                    .next()
-                    .filter(|(read, _)| is_same(read))
-                    .ok_or_else(changed)?;
-                let kept = |replaces| Kept {
-                    row,
-                    fingerprint,
-                    is_estimated: read.is_estimated,
-                    replaces,
-                };
-                match verdict {
-                    Verdict::Bill(replaces) => billed.push(kept(*replaces)),
-                    Verdict::Hold => held.push(kept(None)),
-                    Verdict::Reject(rejection) => rejected.push((row, rejection.clone())),
-                    Verdict::Skip => {}
-                }
+    /// Gives every row its verdict, having made sure that it is the read that was judged.
+    fn sort(&self, batch: &JobBatch, unpriced: &[RejectedRow]) -> Result<Sorted> {
+        let reads = &batch.billables;
+        let fingerprints = fingerprints(self.encoder.tariff, reads, &batch.estimated()?);
+        let mut judged = self
+            .intake
+            .batches
+            .get(batch.number)
+            .ok_or_else(reads_changed)?
+            .clone();
+        let mut unpriced = unpriced.iter().peekable();
+        let mut sorted = Sorted::default();
+        for (row, fingerprint) in fingerprints.into_iter().enumerate() {
+            if let Some(rejected) = unpriced.next_if(|rejected| rejected.row == row) {
+                sorted.rejected.push(rejected.clone());
+                continue;
             }
-            if judged.peek().is_some() {
-                Err(changed())
-            } else {
-                encoder.encode(slice, priced, &billed, &held, &rejected)
+            let index = judged.next().ok_or_else(reads_changed)?;
+            let candidate = &self.intake.candidates[index];
+            let is_same = candidate.fingerprint == fingerprint
+                && candidate.period == reads.periods[row]
+                && self.intake.meters.key(candidate.meter as usize) == reads.ids.key(row);
+            if !is_same {
+                return Err(reads_changed());
             }
-        };
-        let (mut recorder, mut batches) = (Recorder::new(&encoder, self)?, 1);
-        job.workers.each_slice(
-            &job.source,
-            || Pricer::new(&job.rates),
-            work,
-            |encoded| recorder.append(encoded).map(|()| batches += 1),
-        )?;
-        if batches != night.starts.len() {
-            return Err(changed());
+            let is_estimated = candidate.is_estimated;
+            let entry = NewEntry {
+                row,
+                fingerprint,
+                is_estimated,
+                replaces: None,
+            };
+            match self.verdicts[index].clone() {
+                Verdict::Bill { replaces } => sorted.billed.push(NewEntry { replaces, ..entry }),
+                Verdict::Hold => sorted.held.push(entry),
+                Verdict::Reject(rejection) => sorted.rejected.push(RejectedRow { row, rejection }),
+                Verdict::Skip => sorted.skipped += 1,
+            }
         }
-        overtaken(&self.ledger, &night, &verdicts)?
-            .into_iter()
-            .for_each(|held| recorder.settle(held));
-        recorder.finish(
-            command,
-            note,
-            verdicts
-                .iter()
-                .filter(|verdict| matches!(verdict, Verdict::Skip))
-                .count() as u64,
-            findings,
-        )
+        if !judged.is_empty() {
+            return Err(reads_changed());
+        }
+        Ok(sorted)
     }
+}
+
+/// A meter of the intake and the days of one of its periods.
+#[derive(PartialEq, Eq, Hash)]
+struct MeterDays {
+    meter: usize,
+    start: Day,
+    end: Day,
+}
+
+/// The held reads for whose periods the post has a read that was not rejected.
+fn overtaken(ledger: &Snapshot, intake: &Intake, verdicts: &[Verdict]) -> Result<Vec<BillId>> {
+    let mut held = HashMap::default();
+    for read in still_held(ledger, &Selection::new())? {
+        if let Some(meter) = intake.meters.find(read.key()) {
+            held.insert(
+                MeterDays {
+                    meter,
+                    start: read.period.start,
+                    end: read.period.end,
+                },
+                read.id,
+            );
+        }
+    }
+    let mut overtaken = Vec::new();
+    for (read, verdict) in intake.candidates.iter().zip(verdicts) {
+        if !matches!(verdict, Verdict::Reject(_)) {
+            let meter = read.meter as usize;
+            let days = MeterDays {
+                meter,
+                start: read.period.start,
+                end: read.period.end,
+            };
+            overtaken.extend(held.remove(&days));
+        }
+    }
+    Ok(overtaken)
 }

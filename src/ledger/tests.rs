@@ -1,91 +1,111 @@
-//! A fault at each step of the commit. The ledger's behaviour is tested through the binary, in `tests/cli`.
+//! A fault at each step of the commit. The rest is tested through the binary, in `tests/cli`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::checks::Settings;
+use rust_decimal::Decimal;
+
 use super::commit::STEPS_BEFORE_FAULT;
-use super::{Ledger, Writer, verify};
-use crate::error::Result;
-use crate::rating::Rates;
-use crate::reads::{Mapping, ReadSource};
-use crate::run::{Job, Workers};
-use crate::tariff::{Postings, Tariff};
+use super::{Access, Checks, PostRules, RunKind, Snapshot, Writer, post, run_summaries, verify};
+use crate::error::{ErrorKind, Result};
+use crate::run::Workers;
+use crate::testing::{job, town};
 
-fn post(ledger: &Path, reads: &Path) -> Result<Option<PathBuf>> {
-    let tariff = Tariff::from_toml(
-        "format = 1\nname = 't'\nschedules.a.charges = [{ tiers = [{ price = 1 }] }]",
-    )?;
-    let source = ReadSource::open(&tariff, &[reads.to_owned()], None, &Mapping::default())?;
-    let job = Job {
-        rates: Rates::new(tariff.clone(), Postings::none(&tariff), None),
-        source,
-        workers: Workers::new(Some(1))?,
-    };
-    let writer = Writer::open(ledger, true, false)?;
-    writer.post(&job, &Settings::default(), None)?;
-    writer.commit()
+struct Night {
+    rows: &'static str,
+    /// A shop pays $1 a CCF.
+    net_after: u32,
 }
 
-fn net(ledger: &Path) -> u32 {
-    let runs = if Ledger::is_at(ledger) {
-        Ledger::open(ledger).unwrap().runs
-    } else {
-        Vec::new()
+const NIGHTS: [Night; 2] = [
+    Night {
+        rows: "1,shop,2025-01,10\n2,shop,2025-01,20",
+        net_after: 10 + 20,
+    },
+    Night {
+        rows: "2,shop,2025-01,25\n2,shop,2025-02,7",
+        net_after: 10 + 25 + 7,
+    },
+];
+
+const CREATING: Access = Access {
+    may_create: true,
+    is_dry_run: false,
+};
+
+fn post_night(ledger: &Path, night: &Night) -> Result<()> {
+    let job = job(
+        &town(),
+        &format!("account_id,schedule,month,usage_ccf\n{}", night.rows),
+    );
+    let checks = Checks::new();
+    let rules = PostRules {
+        kind: RunKind::Post,
+        checks: &checks,
+        reinstates: false,
+        note: None,
     };
-    runs.iter()
-        .map(|run| {
-            run.record
-                .total
-                .trim_end_matches(".00")
-                .parse::<u32>()
-                .unwrap()
-        })
-        .sum()
+    let writer = Writer::open(ledger, CREATING)?;
+    post(&writer, &job, &rules)?;
+    writer.commit()?;
+    Ok(())
+}
+
+fn net(ledger: &Path) -> Decimal {
+    if !Snapshot::is_ledger(ledger) {
+        return Decimal::ZERO;
+    }
+    let runs = run_summaries(&Snapshot::open(ledger).unwrap()).unwrap();
+    runs.iter().map(|run| run.amount).sum()
+}
+
+/// Returns whether the post had so many steps, and so met the fault.
+fn post_with_fault_after(steps: u32, ledger: &Path, night: &Night) -> bool {
+    let net_before = net(ledger);
+    STEPS_BEFORE_FAULT.set(Some(steps));
+    let outcome = post_night(ledger, night);
+    STEPS_BEFORE_FAULT.set(None);
+
+    if let Err(error) = &outcome {
+        let expected = match error.kind() {
+            ErrorKind::Unconfirmed => night.net_after.into(),
+            ErrorKind::Io => net_before,
+            other => panic!("{other:?}: {error}"),
+        };
+        assert_eq!(net(ledger), expected, "step {steps}: {error}");
+        post_night(ledger, night).unwrap();
+    }
+    assert_eq!(net(ledger), night.net_after.into(), "step {steps}");
+    let verification = verify(ledger, &Workers::new(Some(1)).unwrap()).unwrap();
+    assert_eq!(verification.problems, []);
+    outcome.is_err()
 }
 
 #[test]
 fn a_fault_at_any_step_loses_nothing_and_bills_nothing_twice() {
     let folder = tempfile::tempdir().unwrap();
-    let nights = [
-        ("1,a,2025-01,10\n2,a,2025-01,20", 30),
-        ("2,a,2025-01,25\n2,a,2025-02,7", 42),
-    ]
-    .map(|(rows, net)| {
-        let path = folder.path().join(format!("{net}.csv"));
-        std::fs::write(
-            &path,
-            format!("account_id,schedule,month,usage_ccf\n{rows}"),
-        )
-        .unwrap();
-        (path, net)
-    });
     let mut faults = 0;
     for steps in 0.. {
-        let (ledger, before) = (folder.path().join(format!("ledger-{steps}")), faults);
-        for (reads, after) in &nights {
-            let net_before = net(&ledger);
-            STEPS_BEFORE_FAULT.set(Some(steps));
-            let outcome = post(&ledger, reads);
-            STEPS_BEFORE_FAULT.set(None);
-            if let Err(error) = outcome {
-                faults += 1;
-                let is_committed = error.to_string().contains("is in the ledger");
-                assert_eq!(
-                    net(&ledger),
-                    if is_committed { *after } else { net_before },
-                    "step {steps}: {error}"
-                );
-                post(&ledger, reads).unwrap();
-            }
-            assert_eq!(net(&ledger), *after, "step {steps}");
-            assert_eq!(
-                verify(&ledger, &Workers::new(Some(1)).unwrap()).unwrap().1,
-                [""; 0]
-            );
-        }
-        if faults == before {
-            break;
+        let ledger = folder.path().join(format!("ledger-{steps}"));
+        let faulted = NIGHTS
+            .iter()
+            .filter(|night| post_with_fault_after(steps, &ledger, night));
+        match faulted.count() {
+            0 => break,
+            count => faults += count,
         }
     }
     assert!(faults > 30, "only {faults} steps were tried");
+}
+
+#[test]
+fn a_second_writer_is_told_that_the_ledger_is_locked() {
+    let folder = tempfile::tempdir().unwrap();
+    let first = Writer::open(folder.path(), CREATING).unwrap();
+    assert!(
+        post_night(folder.path(), &NIGHTS[0])
+            .unwrap_err()
+            .is_locked()
+    );
+    drop(first);
+    post_night(folder.path(), &NIGHTS[0]).unwrap();
 }

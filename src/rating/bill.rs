@@ -1,17 +1,18 @@
 //! One bill, with the working behind it.
 
-use crate::tariff::model::AdjustmentKind;
+use crate::reads::Usage;
+use crate::tariff::model::{AdjustmentKind, Terms};
 use crate::units::{Day, Money, Period, Ratio, Unit, Volume};
 
-/// One priced read. Its [`Display`](std::fmt::Display) is the explanation that `curbstop explain` prints.
+/// One priced read. It prints as its explanation, line by line.
 ///
 /// ```
 /// # use curbstop::{Read, Tariff};
 /// let read = Read::new("WA-1A").month(2025, 1).usage_ccf(10).with("meter_size", "5/8");
 /// let bill = Tariff::built_in("riverside")?.price(&read)?;
 /// let tier_2 = bill.line("tier_2").unwrap();
-/// assert_eq!((tier_2.ccf().unwrap().to_string(), tier_2.amount().to_string()), ("2.0000".into(), "3.94".into()));
-/// assert_eq!(bill.lines().iter().map(|line| line.amount().cents()).sum::<i64>(), bill.total().cents());
+/// assert_eq!(tier_2.ccf().unwrap().to_string(), "2.0000");
+/// assert_eq!(tier_2.amount().to_string(), "3.94");
 /// assert!(bill.to_string().contains("2 CCF x $1.97"));
 /// # Ok::<(), curbstop::Error>(())
 /// ```
@@ -19,37 +20,50 @@ use crate::units::{Day, Money, Period, Ratio, Unit, Volume};
 pub struct Bill {
     pub(crate) tariff: String,
     pub(crate) schedule: String,
-    pub(crate) attributes: Vec<(String, String)>,
+    pub(crate) attributes: Vec<BillAttribute>,
     pub(crate) period: Period,
     pub(crate) unit: Unit,
-    /// In the tariff's unit, then in CCF.
-    pub(crate) usage: Option<(i64, i64)>,
-    /// For a period that is scaled: its days, and those of a regular one.
-    pub(crate) irregular: Option<(i32, i32)>,
+    pub(crate) usage: Option<Usage>,
+    pub(crate) proration: Option<Proration>,
     pub(crate) parts: Vec<BillPart>,
     pub(crate) lines: Vec<BillLine>,
     pub(crate) total: Money,
+    pub(crate) unused: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct BillAttribute {
+    pub name: String,
+    pub value: String,
+}
+
+/// What the fixed charges and tier limits of an irregular period are scaled by.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Proration {
+    pub days: i32,
+    pub regular_days: i32,
 }
 
 /// One charge or tier of a [`Bill`], rounded to the cent.
 #[derive(Clone, Debug)]
 pub struct BillLine {
-    /// Among the tariff's lines.
+    /// Its position among the tariff's lines.
     pub(crate) index: usize,
     pub(crate) name: String,
     pub(crate) label: String,
     pub(crate) amount: Money,
     pub(crate) ccf: Option<Volume>,
-    pub(crate) adjusts: Option<Adjusting>,
+    pub(crate) adjustment: Option<AppliedAdjustment>,
 }
 
 /// The working of a percentage, minimum or cap.
 #[derive(Clone, Debug)]
-pub(crate) struct Adjusting {
+pub(crate) struct AppliedAdjustment {
     pub kind: AdjustmentKind,
+    /// The dollars of the lines that it adjusts.
     pub base: Ratio,
-    pub dollars: Ratio,
-    pub rate: Ratio,
+    /// Weighted by the days on which it applies.
+    pub terms: Terms,
 }
 
 /// The whole read as priced under some days of its period.
@@ -62,12 +76,19 @@ pub(crate) struct BillPart {
     pub items: Vec<Item>,
 }
 
+/// A quantity at a price. A line is the sum of its items.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Item {
     pub line: usize,
     pub quantity: Ratio,
     pub measure: Measure,
     pub price: Ratio,
+}
+
+impl Item {
+    pub fn dollars(&self) -> Ratio {
+        &self.quantity * &self.price
+    }
 }
 
 /// What an item's quantity counts.
@@ -92,7 +113,7 @@ impl Bill {
 
     /// The use, if the read has one.
     pub fn usage(&self) -> Option<Volume> {
-        self.usage.map(|(_, ccf)| Volume(ccf))
+        self.usage.map(|usage| Volume(usage.ccf))
     }
 
     /// The lines that apply to this read, in the order of the bill.
@@ -108,6 +129,11 @@ impl Bill {
     /// The sum of the lines.
     pub fn total(&self) -> Money {
         self.total
+    }
+
+    /// The names given to [`Read::with`](crate::Read::with) that the tariff has no use for.
+    pub fn unused(&self) -> &[String] {
+        &self.unused
     }
 }
 

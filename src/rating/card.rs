@@ -1,120 +1,149 @@
-//! A schedule's prices for one kind of read between two changes, with every table and posting looked up.
+//! A schedule's prices for one profile between two changes, with tables and postings looked up.
 
-use super::program::Quantity;
-use crate::tariff::formula::{Facts, Operator};
-use crate::tariff::model::{ChargeKind, Formula, Schedule};
+use super::quantity::Quantity;
+use crate::tariff::Facts;
+use crate::tariff::model::{Block, Charge, ChargeKind, Formula, Schedule, Scope, Terms};
 use crate::units::Ratio;
 
 #[derive(Default)]
 pub(super) struct Card {
-    /// Dollars by line.
-    pub amounts: Vec<(usize, Quantity)>,
+    pub flat_charges: Vec<FlatCharge>,
     pub ladders: Vec<Ladder>,
-    /// By the schedule's adjustments: the dollars and the rate of each that applies.
-    pub adjustments: Vec<Option<crate::tariff::model::Terms>>,
+    /// By the schedule's adjustments: the terms of each that applies.
+    pub adjustments: Vec<Option<Terms>>,
+}
+
+pub(super) struct FlatCharge {
+    pub line: usize,
+    pub dollars: Quantity,
 }
 
 /// Blocks that the use fills in turn.
 pub(super) struct Ladder {
-    pub shape: Shape,
+    pub shape: LadderShape,
+    /// One for each rung.
     pub prices: Vec<Ratio>,
 }
 
 /// Ladders of one shape hold the same quantities, so their prices can be averaged.
 #[derive(PartialEq)]
-pub(super) struct Shape {
+pub(super) struct LadderShape {
     pub rungs: Vec<Rung>,
+    /// Whether these are the tiers whose use the outputs report.
     pub reports_use: bool,
 }
 
 #[derive(PartialEq)]
 pub(super) struct Rung {
     pub line: usize,
-    /// `None` for the last.
+    /// `None` for the last, which holds the rest.
     pub size: Option<Quantity>,
+    /// Whether `size` is the rung's width, or the use at which it ends.
     pub is_width: bool,
 }
 
 impl Card {
-    /// `None` if the reads are rejected, or if only the plain pricing can tell.
+    /// `None` if the billables are rejected, or if only the plain pricing can price them.
     pub fn resolve(schedule: &Schedule, facts: &Facts) -> Option<Self> {
-        let quantity = |formula: &Formula| Quantity::of(&formula.expr, facts);
-        let known = |formula: &Formula| {
-            quantity(formula)
-                .filter(|it| it.program.is_none())
-                .map(|it| it.factor)
-        };
-        let applies = |scope: &crate::tariff::model::Scope| match &scope.when {
-            _ if !scope.covers(facts.rates_day) => Some(false),
-            Some(when) => Some(!known(when)?.is_zero()),
-            None => Some(true),
-        };
         for refusal in &schedule.refusals {
-            if applies(&refusal.scope)? {
+            if applies(&refusal.scope, facts)? {
                 return None;
             }
         }
         let mut card = Self::default();
         for charge in &schedule.charges {
-            if !applies(&charge.scope)? {
-                continue;
-            }
-            match &charge.kind {
-                ChargeKind::Flat {
-                    line,
-                    per,
-                    price,
-                    quantity: times,
-                } => {
-                    let times = times
-                        .as_ref()
-                        .map_or(Some(Quantity::known(Ratio::ONE)), quantity)?;
-                    card.amounts.push((
-                        *line,
-                        quantity(price)?
-                            .combine(Operator::Multiply, times)?
-                            .times(&per.count(facts)),
-                    ));
-                }
-                ChargeKind::Blocks { blocks, are_tiers } => {
-                    let reports_use =
-                        *are_tiers && !card.ladders.iter().any(|ladder| ladder.shape.reports_use);
-                    let mut ladder = Ladder {
-                        shape: Shape {
-                            rungs: Vec::new(),
-                            reports_use,
-                        },
-                        prices: Vec::new(),
-                    };
-                    for block in blocks {
-                        let (size, is_width) = match &block.bound {
-                            Some(bound) => (
-                                Some(quantity(&bound.size)?.times(&facts.proration)),
-                                bound.is_width,
-                            ),
-                            None => (None, true),
-                        };
-                        ladder.shape.rungs.push(Rung {
-                            line: block.line,
-                            size,
-                            is_width,
-                        });
-                        ladder
-                            .prices
-                            .push(block.price.as_ref().map_or(Some(Ratio::ZERO), known)?);
-                    }
-                    card.ladders.push(ladder);
-                }
+            if applies(&charge.scope, facts)? {
+                card.add_charge(charge, facts)?;
             }
         }
         for adjustment in &schedule.adjustments {
-            let terms = if applies(&adjustment.scope)? {
-                Some(adjustment.kind.terms(known(&adjustment.value)?, facts))
-            } else {
-                None
-            };
+            let mut terms = None;
+            if applies(&adjustment.scope, facts)? {
+                terms = Some(
+                    adjustment
+                        .kind
+                        .terms(known(&adjustment.value, facts)?, facts),
+                );
+            }
             card.adjustments.push(terms);
         }
         Some(card)
+    }
+
+    fn add_charge(&mut self, charge: &Charge, facts: &Facts) -> Option<()> {
+        match &charge.kind {
+            ChargeKind::Flat {
+                line,
+                per,
+                price,
+                quantity,
+            } => {
+                let mut dollars = Quantity::of(&price.expr, facts)?.times(&per.count(facts));
+                if let Some(quantity) = quantity {
+                    dollars = dollars.multiply(Quantity::of(&quantity.expr, facts)?);
+                }
+                self.flat_charges.push(FlatCharge {
+                    line: *line,
+                    dollars,
+                });
+            }
+            ChargeKind::Blocks { blocks, are_tiers } => {
+                let has_tiers = self.ladders.iter().any(|ladder| ladder.shape.reports_use);
+                let rungs = blocks
+                    .iter()
+                    .map(|block| rung(block, facts))
+                    .collect::<Option<_>>()?;
+                self.ladders.push(Ladder {
+                    shape: LadderShape {
+                        rungs,
+                        reports_use: *are_tiers && !has_tiers,
+                    },
+                    prices: blocks
+                        .iter()
+                        .map(|block| price(block, facts))
+                        .collect::<Option<_>>()?,
+                });
+            }
+        }
+        Some(())
+    }
+}
+
+/// A formula's value, if it is the same for every billable of the card.
+fn known(formula: &Formula, facts: &Facts) -> Option<Ratio> {
+    Quantity::of(&formula.expr, facts)?.into_known()
+}
+
+/// `None` if that differs from billable to billable.
+fn applies(scope: &Scope, facts: &Facts) -> Option<bool> {
+    if !scope.covers(facts.rates_day) {
+        return Some(false);
+    }
+    match &scope.when {
+        Some(when) => Some(!known(when, facts)?.is_zero()),
+        None => Some(true),
+    }
+}
+
+fn rung(block: &Block, facts: &Facts) -> Option<Rung> {
+    let Some(bound) = &block.bound else {
+        return Some(Rung {
+            line: block.line,
+            size: None,
+            is_width: true,
+        });
+    };
+    let size = Quantity::of(&bound.size.expr, facts)?.times(&facts.proration);
+    Some(Rung {
+        line: block.line,
+        size: Some(size),
+        is_width: bound.is_width,
+    })
+}
+
+fn price(block: &Block, facts: &Facts) -> Option<Ratio> {
+    match &block.price {
+        Some(price) => known(price, facts),
+        None => Some(Ratio::ZERO),
     }
 }

@@ -1,16 +1,32 @@
-//! Pricing: the plain exact way for one bill, and the kernel for batches. Property tests hold them equal.
+//! Pricing, done two ways that property tests hold equal.
+//!
+//! [`Rates`] is a tariff with its postings; it cuts a period into parts at each change. `plain`
+//! is the billing rules in exact ratios. It makes one [`Bill`], which `explain` can put in words.
+//!
+//! The [`Pricer`] is the fast way, for batches. For each profile it resolves a `card` of prices
+//! between two changes, and for each period it weights the cards by days into a `plan` of
+//! integers. What depends on a billable's own numbers is a `quantity` with a small `program`.
+//! The `kernel` runs a plan on one billable and writes into [`Priced`]. Whatever the kernel cannot
+//! finish is left to the plain pricing, so every rejection comes from one place.
 
 mod bill;
 mod card;
 mod explain;
+mod integers;
+mod json;
 mod kernel;
 mod plain;
 mod plan;
+mod priced;
+mod pricer;
 mod program;
+mod quantity;
 mod rates;
 #[cfg(test)]
 mod tests;
+mod working;
 
 pub use bill::{Bill, BillLine};
-pub(crate) use kernel::{Priced, Pricer};
+pub(crate) use priced::{LineAmounts, LineColumn, Priced};
+pub(crate) use pricer::Pricer;
 pub(crate) use rates::Rates;

@@ -1,176 +1,130 @@
-//! The billing rules as they are written, in exact ratios. It explains one bill, and decides any that the kernel leaves.
+//! The billing rules as they are written, in exact ratios.
+//!
+//! This explains one bill, and decides any that the kernel leaves. Each part of the period prices
+//! the whole billable, and counts by its share of the days. Lines are rounded once, at the end,
+//! and adjustments are worked out from the rounded lines.
 
 use indexmap::IndexMap;
 
-use super::Rates;
-use super::bill::{Adjusting, Bill, BillLine, BillPart, Item, Measure};
-use crate::reads::{Reads, TypedRead};
+use super::bill::{
+    AppliedAdjustment, Bill, BillAttribute, BillLine, BillPart, Item, Measure, Proration,
+};
+use super::rates::{Part, Rates};
+use crate::assembly::{Billable, Billables};
+use crate::reads::{Profile, Usage};
 use crate::rejection::Rejection;
+use crate::tariff::Facts;
 use crate::tariff::Tariff;
-use crate::tariff::formula::Facts;
-use crate::tariff::model::{Adjustment, Block, ChargeKind, Per, Schedule};
-use crate::units::{Money, Ratio, Volume};
+use crate::tariff::model::{Adjustment, Block, ChargeKind, Formula, Per, Schedule, Terms};
+use crate::units::{Money, Period, Ratio, Volume};
 use crate::words::title;
+
+/// The whole billable as priced in one part of its period.
+struct PricedPart<'a> {
+    days: Period,
+    /// Its share of the period's days.
+    share: Ratio,
+    facts: Facts<'a>,
+    items: Vec<LabelledItem<'a>>,
+}
+
+struct LabelledItem<'a> {
+    item: Item,
+    label: Option<&'a str>,
+}
 
 /// A line before rounding.
 #[derive(Default)]
-struct Exact<'a> {
-    label: Option<&'a String>,
+struct ExactLine<'a> {
+    label: Option<&'a str>,
     dollars: Ratio,
     tier_use: Option<Ratio>,
 }
 
+/// By the lines' positions in the tariff, in the order that they were first charged.
+type ExactLines<'a> = IndexMap<usize, ExactLine<'a>>;
+
 impl Rates {
-    pub(crate) fn price_row(&self, reads: &Reads, row: usize) -> Result<Bill, Rejection> {
-        reads.rejections[row]
-            .clone()
-            .map_or_else(|| self.price(&reads.typed(&self.tariff, row)), Err)
+    pub(crate) fn price_row(&self, billables: &Billables, row: usize) -> Result<Bill, Rejection> {
+        self.price(&billables.get(&self.tariff, row)?)
     }
 
-    pub(crate) fn price(&self, read: &TypedRead) -> Result<Bill, Rejection> {
-        let (tariff, attributes) = (&self.tariff, &read.profile.attributes);
-        let schedule = &tariff.schedules[read.profile.schedule];
-        let days = schedule.cycle.days(read.period);
-        let (mut parts, mut weighted_facts) = (Vec::new(), Vec::new());
-        let mut exact: IndexMap<usize, Exact> = IndexMap::new();
-        for part in self.parts(schedule, read.period)? {
-            let usage = read.usage.map(|(usage, _)| Volume::units(usage));
-            let facts = Facts {
-                usage,
-                ..self.facts(schedule, attributes, days, part.priced_as)
-            };
-            let share = Ratio::new(part.days.days(), read.period.days());
-            let labelled_items = items(schedule, &facts)?;
-            for (item, label) in &labelled_items {
-                let line = exact.entry(item.line).or_default();
-                line.label = line.label.or(*label);
-                line.dollars += &share * &item.quantity * &item.price;
-                if item.measure == Measure::TierUse {
-                    *line.tier_use.get_or_insert_default() += &share * &item.quantity;
-                }
-            }
-            let rates_from = tariff
-                .effective
-                .iter()
-                .rfind(|&&day| day <= facts.rates_day)
-                .copied();
-            let items = labelled_items.into_iter().map(|(item, _)| item).collect();
-            parts.push(BillPart {
-                days: part.days,
-                rates_from,
-                conditions: conditions(schedule, &facts),
-                items,
-            });
-            weighted_facts.push((share, facts));
+    pub(crate) fn price(&self, billable: &Billable) -> Result<Bill, Rejection> {
+        let tariff = &self.tariff;
+        let schedule = &tariff.schedules[billable.profile.schedule];
+        let mut parts = Vec::new();
+        for part in self.parts(schedule, billable.period)? {
+            parts.push(self.price_part(schedule, billable, part)?);
         }
 
-        let mut lines = round_lines(tariff, &exact, read.usage)?;
-        let rounding =
-            exact.values().map(|line| &line.dollars).sum::<Ratio>() - dollars(lines.iter());
+        let exact_lines = weigh_parts(&parts);
+        let mut lines = round_lines(tariff, &exact_lines, billable.usage)?;
+        let exact_sum: Ratio = exact_lines.values().map(|line| &line.dollars).sum();
+        let lost_to_rounding = exact_sum - sum_of(&lines);
         for adjustment in &schedule.adjustments {
-            lines.extend(adjust(tariff, adjustment, &weighted_facts, &lines)?);
+            if let Some(line) = adjust(tariff, adjustment, &parts, &lines)? {
+                lines.push(line);
+            }
         }
         if let Some(index) = tariff.rounding_line {
-            let rounded = dollars(lines.iter());
-            lines.push(line(
+            let rounded_by_line = sum_of(&lines);
+            let rounded_once = (&rounded_by_line + lost_to_rounding).nearest(Money::PLACES);
+            lines.push(rounded_line(
                 tariff,
                 index,
                 None,
-                &((&rounded + rounding).nearest(Money::PLACES) - rounded),
+                &(rounded_once - rounded_by_line),
             )?);
         }
-        let named = |index: &usize| {
-            Some((
-                tariff.attributes[*index].name.clone(),
-                attributes[*index].as_ref()?.key().into_owned(),
-            ))
-        };
+
         Ok(Bill {
             tariff: tariff.name().to_owned(),
             schedule: schedule.name.clone(),
-            attributes: schedule.attributes.iter().filter_map(named).collect(),
-            period: read.period,
+            attributes: attributes_used(tariff, &billable.profile),
+            period: billable.period,
             unit: tariff.unit,
-            usage: read.usage,
-            irregular: (schedule.cycle.proration(days) != Ratio::ONE)
-                .then_some((days, schedule.cycle.frequency.days)),
-            parts,
-            total: Money::nearest(&dollars(lines.iter())).ok_or_else(Rejection::too_large)?,
+            usage: billable.usage,
+            proration: proration(schedule, billable.period),
+            parts: parts
+                .into_iter()
+                .map(|part| part.for_bill(schedule))
+                .collect(),
+            total: Money::nearest(&sum_of(&lines)).ok_or_else(Rejection::too_large)?,
             lines,
+            unused: Vec::new(),
+        })
+    }
+
+    fn price_part<'a>(
+        &'a self,
+        schedule: &'a Schedule,
+        billable: &'a Billable,
+        part: Part,
+    ) -> Result<PricedPart<'a>, Rejection> {
+        let days = schedule.cycle.days(billable.period);
+        let facts = Facts {
+            usage: billable.usage.map(|usage| Volume::units(usage.units)),
+            ..self.facts(schedule, &billable.profile.attributes, days, part.priced_as)
+        };
+        Ok(PricedPart {
+            days: part.days,
+            share: Ratio::new(part.days.days(), billable.period.days()),
+            items: items(schedule, &facts)?,
+            facts,
         })
     }
 }
 
-fn dollars<'a>(lines: impl Iterator<Item = &'a BillLine>) -> Ratio {
-    Money::dollars(
-        lines
-            .map(|line| i128::from(line.amount.cents()))
-            .sum::<i128>(),
-    )
-}
-
-fn line(
-    tariff: &Tariff,
-    index: usize,
-    label: Option<&String>,
-    dollars: &Ratio,
-) -> Result<BillLine, Rejection> {
-    let (name, amount) = (
-        tariff.lines[index].name.clone(),
-        Money::nearest(dollars).ok_or_else(Rejection::too_large)?,
-    );
-    Ok(BillLine {
-        index,
-        label: label.cloned().unwrap_or_else(|| title(&name)),
-        name,
-        amount,
-        ccf: None,
-        adjusts: None,
-    })
-}
-
-/// Tiers' CCF are rounded as running totals, so that they add up to the use.
-fn round_lines(
-    tariff: &Tariff,
-    exact: &IndexMap<usize, Exact>,
-    usage: Option<(i64, i64)>,
-) -> Result<Vec<BillLine>, Rejection> {
-    let ccf_in_unit = usage
-        .filter(|(units, _)| *units > 0)
-        .map_or(Ratio::ZERO, |(units, ccf)| Ratio::new(ccf, units));
-    let ccf_below = |end: usize| {
-        let tiers = exact
-            .iter()
-            .filter(|(index, _)| **index < end)
-            .filter_map(|(_, line)| line.tier_use.as_ref());
-        (tiers.sum::<Ratio>() * &ccf_in_unit)
-            .to_scaled(Volume::PLACES)
-            .unwrap_or(0) as i64
-    };
-    let rounded = |(&index, exact): (&usize, &Exact)| {
-        let ccf = exact
-            .tier_use
-            .as_ref()
-            .map(|_| Volume(ccf_below(index + 1) - ccf_below(index)));
-        Ok(BillLine {
-            ccf,
-            ..line(tariff, index, exact.label, &exact.dollars)?
-        })
-    };
-    exact.iter().map(rounded).collect()
-}
-
-/// The charges of the whole read, as if all its days were like the one that `facts` describes.
-fn items<'a>(
-    schedule: &'a Schedule,
-    facts: &Facts,
-) -> Result<Vec<(Item, Option<&'a String>)>, Rejection> {
+/// The charges of the whole billable, as if all its days were like the one that `facts` describes.
+fn items<'a>(schedule: &'a Schedule, facts: &Facts) -> Result<Vec<LabelledItem<'a>>, Rejection> {
     schedule.refuse(facts)?;
-    let (mut items, mut has_tiers) = (Vec::new(), false);
+    let mut items = Vec::new();
+    let mut has_tiers = false;
     for charge in &schedule.charges {
         if !charge.scope.applies(facts)? {
             continue;
         }
+        let label = charge.label.as_deref();
         match &charge.kind {
             ChargeKind::Flat {
                 line,
@@ -178,121 +132,249 @@ fn items<'a>(
                 price,
                 quantity,
             } => {
-                let times = quantity
-                    .as_ref()
-                    .map_or(Ok(Ratio::ONE), |quantity| quantity.value(facts))?;
-                let counted = quantity.as_ref().map(|quantity| quantity.text.as_str());
-                let measure = match (per, counted) {
-                    (Per::Day, Some(counted)) => format!("{counted} days"),
-                    (Per::Day, None) => "days".to_owned(),
-                    (_, counted) => counted.unwrap_or_default().to_owned(),
-                };
-                let item = Item {
-                    line: *line,
-                    quantity: per.count(facts) * times,
-                    measure: Measure::Other(measure),
-                    price: price.value(facts)?,
-                };
-                items.push((item, charge.label.as_ref()));
+                let item = flat_item(*line, *per, price, quantity.as_ref(), facts)?;
+                items.push(LabelledItem { item, label });
             }
             ChargeKind::Blocks { blocks, are_tiers } => {
-                let measure = if *are_tiers && !has_tiers {
+                // Only the first tiers are reported, so that the tiers' use adds up to the use.
+                let is_reported = *are_tiers && !has_tiers;
+                has_tiers |= are_tiers;
+                let measure = if is_reported {
                     Measure::TierUse
                 } else {
                     Measure::Use
                 };
-                has_tiers |= are_tiers;
-                for (block, quantity) in blocks.iter().zip(fill(blocks, facts)?) {
-                    if let Some(price) = &block.price {
-                        let item = Item {
-                            line: block.line,
-                            quantity,
-                            measure: measure.clone(),
-                            price: price.value(facts)?,
-                        };
-                        items.push((
-                            item,
-                            block.label.as_ref().or(charge
-                                .label
-                                .as_ref()
-                                .filter(|_| blocks.len() == 1 || !are_tiers)),
-                        ));
-                    }
-                }
+                // Several tiers each go by their own name.
+                let label = label.filter(|_| blocks.len() == 1 || !are_tiers);
+                items.extend(block_items(blocks, &measure, label, facts)?);
             }
         }
     }
     Ok(items)
 }
 
-/// The use that falls in each block.
-fn fill(blocks: &[Block], facts: &Facts) -> Result<Vec<Ratio>, Rejection> {
-    let (usage, mut end) = (facts.usage()?, Ratio::ZERO);
-    let quantity = |block: &Block| {
-        let start = end.clone();
-        end = match &block.bound {
-            Some(bound) if bound.is_width => &start + bound.size.value(facts)? * &facts.proration,
-            Some(bound) => bound.size.value(facts)? * &facts.proration,
-            None => usage.clone(),
-        }
-        .max(start.clone());
-        Ok(end.clone().min(usage.clone()) - start.min(usage.clone()))
+fn flat_item(
+    line: usize,
+    per: Per,
+    price: &Formula,
+    quantity: Option<&Formula>,
+    facts: &Facts,
+) -> Result<Item, Rejection> {
+    let times = quantity.map_or(Ok(Ratio::ONE), |quantity| quantity.value(facts))?;
+    let counted = quantity.map(|quantity| quantity.text.as_str());
+    let measure = match (per, counted) {
+        (Per::Day, Some(counted)) => format!("{counted} days"),
+        (Per::Day, None) => "days".to_owned(),
+        (_, counted) => counted.unwrap_or_default().to_owned(),
     };
-    blocks.iter().map(quantity).collect()
+    Ok(Item {
+        line,
+        quantity: per.count(facts) * times,
+        measure: Measure::Other(measure),
+        price: price.value(facts)?,
+    })
 }
 
+fn block_items<'a>(
+    blocks: &'a [Block],
+    measure: &Measure,
+    label: Option<&'a str>,
+    facts: &Facts,
+) -> Result<Vec<LabelledItem<'a>>, Rejection> {
+    let mut items = Vec::new();
+    for (block, quantity) in blocks.iter().zip(fill_blocks(blocks, facts)?) {
+        let Some(price) = &block.price else { continue };
+        let item = Item {
+            line: block.line,
+            quantity,
+            measure: measure.clone(),
+            price: price.value(facts)?,
+        };
+        items.push(LabelledItem {
+            item,
+            label: block.label.as_deref().or(label),
+        });
+    }
+    Ok(items)
+}
+
+/// The use that falls in each block.
+fn fill_blocks(blocks: &[Block], facts: &Facts) -> Result<Vec<Ratio>, Rejection> {
+    let usage = facts.usage()?;
+    let mut filled = Ratio::ZERO;
+    let mut quantities = Vec::new();
+    for block in blocks {
+        let mut end = usage.clone();
+        if let Some(bound) = &block.bound {
+            let size = bound.size.value(facts)? * &facts.proration;
+            end = end.min(if bound.is_width { &filled + size } else { size });
+        }
+        // A limit below the one before leaves its block empty.
+        let quantity = (end - &filled).max(Ratio::ZERO);
+        filled += &quantity;
+        quantities.push(quantity);
+    }
+    Ok(quantities)
+}
+
+fn weigh_parts<'a>(parts: &[PricedPart<'a>]) -> ExactLines<'a> {
+    let mut lines = ExactLines::new();
+    for part in parts {
+        for LabelledItem { item, label } in &part.items {
+            let line = lines.entry(item.line).or_default();
+            line.label = line.label.or(*label);
+            line.dollars += &part.share * item.dollars();
+            if item.measure == Measure::TierUse {
+                *line.tier_use.get_or_insert_default() += &part.share * &item.quantity;
+            }
+        }
+    }
+    lines
+}
+
+fn round_lines(
+    tariff: &Tariff,
+    exact_lines: &ExactLines,
+    usage: Option<Usage>,
+) -> Result<Vec<BillLine>, Rejection> {
+    let mut lines = Vec::new();
+    for (&index, exact) in exact_lines {
+        let mut line = rounded_line(tariff, index, exact.label, &exact.dollars)?;
+        if exact.tier_use.is_some() {
+            // Rounding the running totals makes the tiers add up to the use.
+            let before = tier_ccf_before(index, exact_lines, usage);
+            let after = tier_ccf_before(index + 1, exact_lines, usage);
+            line.ccf = Some(Volume(after - before));
+        }
+        lines.push(line);
+    }
+    Ok(lines)
+}
+
+/// The ten-thousandths of a CCF in all the tiers that come before a line of the tariff.
+fn tier_ccf_before(line: usize, exact_lines: &ExactLines, usage: Option<Usage>) -> i64 {
+    let Some(usage) = usage.filter(|usage| usage.units > 0) else {
+        return 0;
+    };
+    let earlier = exact_lines.iter().filter(|(index, _)| **index < line);
+    let units: Ratio = earlier
+        .filter_map(|(_, exact)| exact.tier_use.as_ref())
+        .sum();
+    let ccf = units * Ratio::new(usage.ccf, usage.units);
+    ccf.to_scaled(Volume::PLACES).unwrap_or(0) as i64
+}
+
+fn rounded_line(
+    tariff: &Tariff,
+    index: usize,
+    label: Option<&str>,
+    dollars: &Ratio,
+) -> Result<BillLine, Rejection> {
+    let name = &tariff.lines[index].name;
+    Ok(BillLine {
+        index,
+        name: name.clone(),
+        label: label.map_or_else(|| title(name), str::to_owned),
+        amount: Money::nearest(dollars).ok_or_else(Rejection::too_large)?,
+        ccf: None,
+        adjustment: None,
+    })
+}
+
+fn sum_of<'a>(lines: impl IntoIterator<Item = &'a BillLine>) -> Ratio {
+    let cents: i128 = lines
+        .into_iter()
+        .map(|line| i128::from(line.amount.cents()))
+        .sum();
+    Money::dollars(cents)
+}
+
+/// The line of a percentage, minimum or cap, if it applies on any day.
 fn adjust(
     tariff: &Tariff,
     adjustment: &Adjustment,
-    parts: &[(Ratio, Facts)],
+    parts: &[PricedPart],
     lines: &[BillLine],
 ) -> Result<Option<BillLine>, Rejection> {
-    let mut terms: Option<(Ratio, Ratio)> = None;
-    for (share, facts) in parts {
+    let mut weighted: Option<Terms> = None;
+    for PricedPart { share, facts, .. } in parts {
         if adjustment.scope.applies(facts)? {
-            let crate::tariff::model::Terms { dollars, rate } =
-                adjustment.kind.terms(adjustment.value.value(facts)?, facts);
-            let sums = terms.get_or_insert_default();
-            *sums = (&sums.0 + share * dollars, &sums.1 + share * rate);
+            let terms = adjustment.kind.terms(adjustment.value.value(facts)?, facts);
+            let sum = weighted.get_or_insert_default();
+            sum.dollars += share * terms.dollars;
+            sum.rate += share * terms.rate;
         }
     }
-    let Some((fixed, rate)) = terms else {
+    let Some(terms) = weighted else {
         return Ok(None);
     };
-    let base = dollars(
+    let base = sum_of(
         lines
             .iter()
             .filter(|line| adjustment.of.contains(&line.index)),
     );
-    let line = line(
+    let dollars = adjustment.kind.limit(&terms.dollars + &terms.rate * &base);
+    let mut line = rounded_line(
         tariff,
         adjustment.line,
-        adjustment.label.as_ref(),
-        &adjustment.kind.limit(&fixed + &rate * &base),
+        adjustment.label.as_deref(),
+        &dollars,
     )?;
-    Ok(Some(BillLine {
-        adjusts: Some(Adjusting {
-            kind: adjustment.kind,
-            base,
-            dollars: fixed,
-            rate,
-        }),
-        ..line
-    }))
+    line.adjustment = Some(AppliedAdjustment {
+        kind: adjustment.kind,
+        base,
+        terms,
+    });
+    Ok(Some(line))
 }
 
+fn attributes_used(tariff: &Tariff, profile: &Profile) -> Vec<BillAttribute> {
+    let used = tariff.schedules[profile.schedule].attributes.iter();
+    used.filter_map(|&index| {
+        Some(BillAttribute {
+            name: tariff.attributes[index].name.clone(),
+            value: profile.attributes[index].as_ref()?.key().into_owned(),
+        })
+    })
+    .collect()
+}
+
+fn proration(schedule: &Schedule, period: Period) -> Option<Proration> {
+    let days = schedule.cycle.days(period);
+    let regular_days = schedule.cycle.frequency.days;
+    (schedule.cycle.proration(days) != Ratio::ONE).then_some(Proration { days, regular_days })
+}
+
+impl PricedPart<'_> {
+    fn for_bill(self, schedule: &Schedule) -> BillPart {
+        let effective = &self.facts.tariff.effective;
+        BillPart {
+            days: self.days,
+            rates_from: effective
+                .iter()
+                .rfind(|&&day| day <= self.facts.rates_day)
+                .copied(),
+            conditions: conditions(schedule, &self.facts),
+            items: self
+                .items
+                .into_iter()
+                .map(|labelled| labelled.item)
+                .collect(),
+        }
+    }
+}
+
+/// The season, and each of the schedule's postings that is not zero.
 fn conditions(schedule: &Schedule, facts: &Facts) -> Vec<String> {
-    let season =
-        Some(facts.tariff.seasons.on(facts.own_day).to_owned()).filter(|season| !season.is_empty());
-    let posted = |&index: &usize| {
-        Some(format!(
-            "{} {}",
-            facts.tariff.postings[index].name,
-            facts.posted(index).filter(|it| !it.is_zero())?
-        ))
-    };
-    season
-        .into_iter()
-        .chain(schedule.postings.iter().filter_map(posted))
-        .collect()
+    let mut conditions = Vec::new();
+    let season = facts.tariff.seasons.on(facts.own_day);
+    if !season.is_empty() {
+        conditions.push(season.to_owned());
+    }
+    for &index in &schedule.postings {
+        if let Some(value) = facts.posted(index).filter(|value| !value.is_zero()) {
+            conditions.push(format!("{} {value}", facts.tariff.postings[index].name));
+        }
+    }
+    conditions
 }

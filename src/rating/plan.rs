@@ -4,54 +4,62 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::card::{Card, Shape};
-use super::program::{Program, common_denominator, whole};
+use super::card::{Card, FlatCharge, LadderShape, Rung};
+use super::integers::{clamp_size, common_denominator, numerator_over};
+use super::program::Program;
 use crate::tariff::model::{AdjustmentKind, Schedule};
 use crate::units::{Ratio, Volume};
 
-/// Everything needed to price the reads of one profile and period with integers alone.
+const CENTS_IN_DOLLAR: i128 = 100;
+
+/// Everything needed to price the billables of one profile and period with integers alone.
+///
+/// Its fields are narrow because a run may keep a hundred thousand plans.
 pub(super) struct Plan {
     /// Brings the use to the scale of the blocks' sizes.
     pub usage_factor: i64,
     /// Turns a line's sum into cents.
-    pub divisor: i128,
+    pub cents_divisor: i128,
     /// Turns a tier's sum of quantities into ten-thousandths of the tariff's unit.
     pub volume_divisor: i128,
-    pub blocks: Box<[Block]>,
+    pub blocks: Box<[PlannedBlock]>,
     /// In the tariff's order.
-    pub lines: Box<[PlanLine]>,
-    pub varying: Box<[Varying]>,
-    pub adjustments: Box<[PlanAdjustment]>,
+    pub lines: Box<[PlannedLine]>,
+    pub varying_charges: Box<[VaryingCharge]>,
+    pub adjustments: Box<[PlannedAdjustment]>,
 }
 
-pub(super) struct Block {
+pub(super) struct PlannedBlock {
     pub line: u16,
     /// The first block of a ladder starts again from the whole use.
     pub is_first: bool,
     pub is_width: bool,
-    /// The days that its quantity counts for in the reported use, over those in `volume_divisor`.
+    /// What its quantity is multiplied by in the reported use: 0 if it is not reported, its days
+    /// if the tiers change within the period, and otherwise 1.
     pub weight: u32,
     pub price: i64,
-    /// Times the program's result, if there is one.
+    /// Its size, or what the program's result is multiplied by to give that.
     pub size: i64,
     pub program: Option<Arc<Program>>,
 }
 
-pub(super) struct PlanLine {
+pub(super) struct PlannedLine {
     pub line: u16,
     pub reports_use: bool,
+    /// The part of the line's sum that is the same for every billable.
     pub constant: i64,
 }
 
-pub(super) struct Varying {
+/// A flat charge that depends on the billable's own numbers.
+pub(super) struct VaryingCharge {
     pub line: usize,
     pub factor: i128,
     pub program: Arc<Program>,
 }
 
-/// `(constant + rate × base) / divisor` cents.
-pub(super) struct PlanAdjustment {
-    /// Among the schedule's.
+/// An adjustment of `(constant + rate × base) / divisor` cents.
+pub(super) struct PlannedAdjustment {
+    /// Its position among the schedule's adjustments.
     pub index: usize,
     pub kind: AdjustmentKind,
     pub constant: i64,
@@ -59,145 +67,92 @@ pub(super) struct PlanAdjustment {
     pub divisor: i64,
 }
 
-/// Ladders of one shape, with the days they hold for and their prices times those days.
-struct Merged<'a> {
-    shape: &'a Shape,
+/// The card of one part of a period.
+pub(super) struct CardForDays {
+    pub card: Arc<Card>,
+    pub days: i32,
+}
+
+/// The ladders of one shape in all the parts.
+struct MergedLadder<'a> {
+    shape: &'a LadderShape,
     days: i32,
+    /// For each rung, the sum over the parts of its price times their days.
     prices: SmallVec<[Ratio; 4]>,
+}
+
+/// The common denominators that make every size and every amount of a plan whole.
+#[derive(Clone, Copy)]
+struct Scales {
+    /// A quantity is counted in this many parts of the tariff's unit.
+    volume: i128,
+    /// A line's sum is dollars times the period's days times this. It is a multiple of `volume`.
+    dollars: i128,
 }
 
 impl Plan {
     /// `None` if its numbers do not fit.
-    pub fn new(schedule: &Schedule, parts: &[(Arc<Card>, i32)]) -> Option<Self> {
-        let all_days: i32 = parts.iter().map(|(_, days)| days).sum();
+    pub fn new(schedule: &Schedule, parts: &[CardForDays]) -> Option<Self> {
+        let all_days: i32 = parts.iter().map(|part| part.days).sum();
         let ladders = merge_ladders(parts);
-        let amounts = || {
-            parts.iter().flat_map(|(card, days)| {
-                card.amounts
-                    .iter()
-                    .map(move |(line, amount)| (*line, amount, *days))
-            })
-        };
-
-        let step = Volume::units(1);
-        let sizes = ladders
-            .iter()
-            .flat_map(|ladder| &ladder.shape.rungs)
-            .flat_map(|rung| &rung.size);
-        let volume_scale = common_denominator(sizes.map(|size| &size.factor).chain([&step]))?;
-        let usage_factor: i64 = whole(&step, volume_scale)?;
-
-        // A line's sum is in dollars times `all_days` times `scale`, a multiple of 100.
-        let price_scale = common_denominator(ladders.iter().flat_map(|ladder| &ladder.prices))?;
-        let of_blocks = Ratio::new(1, price_scale.checked_mul(volume_scale)?);
-        let scale = common_denominator(
-            [&of_blocks]
-                .into_iter()
-                .chain(amounts().map(|(_, amount, _)| &amount.factor)),
-        )?;
-
-        let is_split = ladders
+        let scales = Scales::of(&ladders, parts)?;
+        let tiers_change = ladders
             .iter()
             .any(|ladder| ladder.shape.reports_use && ladder.days != all_days);
-        let (mut blocks, mut lines, mut varying) = (Vec::new(), Vec::new(), Vec::new());
+
+        let mut charges = Charges {
+            scales,
+            blocks: Vec::new(),
+            lines: Vec::new(),
+            varying: Vec::new(),
+        };
         for ladder in &ladders {
-            let weight = if ladder.shape.reports_use {
-                if is_split {
-                    ladder.days.cast_unsigned()
-                } else {
-                    1
-                }
+            let weight = if tiers_change {
+                ladder.days.cast_unsigned()
             } else {
-                0
+                1
             };
-            for (position, (rung, price)) in
-                ladder.shape.rungs.iter().zip(&ladder.prices).enumerate()
-            {
-                let (size, program) = match &rung.size {
-                    Some(size) if size.program.is_some() => {
-                        (whole(&size.factor, volume_scale)?, size.program.clone())
-                    }
-                    Some(size) => (
-                        whole::<i128>(&size.factor, volume_scale)?.clamp(0, i64::MAX.into()) as i64,
-                        None,
-                    ),
-                    None => (i64::MAX, None),
-                };
-                let (line, price) = (rung.line as u16, whole(price, scale / volume_scale)?);
-                blocks.push(Block {
-                    line,
-                    is_first: position == 0,
-                    is_width: rung.is_width,
-                    weight,
-                    price,
-                    size,
-                    program,
-                });
-                if price != 0 || weight != 0 {
-                    line_of(&mut lines, rung.line).reports_use |= weight != 0;
-                }
+            charges.add_ladder(ladder, if ladder.shape.reports_use { weight } else { 0 })?;
+        }
+        for part in parts {
+            for charge in &part.card.flat_charges {
+                charges.add_flat(charge, part.days)?;
             }
         }
-        for (line, amount, days) in amounts() {
-            let (factor, constant) = (
-                whole::<i128>(&amount.factor, scale)?.checked_mul(days.into())?,
-                &mut line_of(&mut lines, line).constant,
-            );
-            match &amount.program {
-                Some(program) => varying.push(Varying {
-                    line,
-                    factor,
-                    program: Arc::clone(program),
-                }),
-                None => *constant = constant.checked_add(factor.try_into().ok()?)?,
-            }
-        }
-        lines.sort_unstable_by_key(|line| line.line);
+        charges.lines.sort_unstable_by_key(|line| line.line);
+
+        let usage_factor: i64 = numerator_over(&Volume::units(1), scales.volume)?;
+        let all_weights = if tiers_change { all_days } else { 1 };
         Some(Self {
             usage_factor,
-            divisor: (scale / 100).checked_mul(all_days.into())?,
-            volume_divisor: i128::from(usage_factor)
-                * i128::from(if is_split { all_days } else { 1 }),
-            blocks: blocks.into(),
-            lines: lines.into(),
-            varying: varying.into(),
-            adjustments: adjustments(schedule, parts, all_days)?,
+            cents_divisor: (scales.dollars / CENTS_IN_DOLLAR).checked_mul(all_days.into())?,
+            volume_divisor: i128::from(usage_factor) * i128::from(all_weights),
+            blocks: charges.blocks.into(),
+            lines: charges.lines.into(),
+            varying_charges: charges.varying.into(),
+            adjustments: plan_adjustments(schedule, parts, all_days)?.into(),
         })
     }
 }
 
-fn line_of(lines: &mut Vec<PlanLine>, line: usize) -> &mut PlanLine {
-    let position = lines
-        .iter()
-        .position(|known| usize::from(known.line) == line)
-        .unwrap_or_else(|| {
-            lines.push(PlanLine {
-                line: line as u16,
-                reports_use: false,
-                constant: 0,
-            });
-            lines.len() - 1
-        });
-    &mut lines[position]
-}
-
-fn merge_ladders(parts: &[(Arc<Card>, i32)]) -> SmallVec<[Merged<'_>; 4]> {
-    let mut merged = SmallVec::<[Merged; 4]>::new();
-    for (card, days) in parts {
-        for ladder in &card.ladders {
-            let prices = ladder.prices.iter().map(|price| price * Ratio::from(*days));
+fn merge_ladders(parts: &[CardForDays]) -> SmallVec<[MergedLadder<'_>; 4]> {
+    let mut merged = SmallVec::<[MergedLadder; 4]>::new();
+    for part in parts {
+        for ladder in &part.card.ladders {
+            let prices = ladder
+                .prices
+                .iter()
+                .map(|price| price * Ratio::from(part.days));
             match merged.iter_mut().find(|known| *known.shape == ladder.shape) {
                 Some(known) => {
-                    known.days += days;
-                    known
-                        .prices
-                        .iter_mut()
-                        .zip(prices)
-                        .for_each(|(sum, price)| *sum += price);
+                    known.days += part.days;
+                    for (sum, price) in known.prices.iter_mut().zip(prices) {
+                        *sum += price;
+                    }
                 }
-                None => merged.push(Merged {
+                None => merged.push(MergedLadder {
                     shape: &ladder.shape,
-                    days: *days,
+                    days: part.days,
                     prices: prices.collect(),
                 }),
             }
@@ -206,37 +161,130 @@ fn merge_ladders(parts: &[(Arc<Card>, i32)]) -> SmallVec<[Merged<'_>; 4]> {
     merged
 }
 
-fn adjustments(
-    schedule: &Schedule,
-    parts: &[(Arc<Card>, i32)],
-    all_days: i32,
-) -> Option<Box<[PlanAdjustment]>> {
-    let mut planned = Vec::new();
-    for (index, adjustment) in schedule.adjustments.iter().enumerate() {
-        let terms = || {
-            parts.iter().filter_map(|(card, days)| {
-                Some((
-                    card.adjustments[index].as_ref()?,
-                    Ratio::new(*days, all_days),
-                ))
-            })
-        };
-        if terms().next().is_some() {
-            let cents = terms()
-                .map(|(terms, share)| &terms.dollars * share)
-                .sum::<Ratio>()
-                * Ratio::from(100);
-            let rate: Ratio = terms().map(|(terms, share)| &terms.rate * share).sum();
-            let divisor = common_denominator([&cents, &rate])?;
-            let (constant, rate) = (whole(&cents, divisor)?, whole(&rate, divisor)?);
-            planned.push(PlanAdjustment {
-                index,
-                kind: adjustment.kind,
-                constant,
-                rate,
-                divisor: divisor.try_into().ok()?,
+impl Scales {
+    fn of(ladders: &[MergedLadder], parts: &[CardForDays]) -> Option<Self> {
+        let smallest_use = Volume::units(1);
+        let rungs = ladders.iter().flat_map(|ladder| &ladder.shape.rungs);
+        let sizes = rungs.flat_map(|rung| &rung.size).map(|size| &size.factor);
+        let volume = common_denominator(sizes.chain([&smallest_use]))?;
+
+        let price_scale = common_denominator(ladders.iter().flat_map(|ladder| &ladder.prices))?;
+        let smallest_block_amount = Ratio::new(1, price_scale.checked_mul(volume)?);
+        let flat_charges = parts.iter().flat_map(|part| &part.card.flat_charges);
+        let flat_amounts = flat_charges.map(|charge| &charge.dollars.factor);
+        let dollars = common_denominator([&smallest_block_amount].into_iter().chain(flat_amounts))?;
+        Some(Self { volume, dollars })
+    }
+}
+
+/// The charges of a plan while it is being made.
+struct Charges {
+    scales: Scales,
+    blocks: Vec<PlannedBlock>,
+    lines: Vec<PlannedLine>,
+    varying: Vec<VaryingCharge>,
+}
+
+impl Charges {
+    fn add_ladder(&mut self, ladder: &MergedLadder, weight: u32) -> Option<()> {
+        for (position, rung) in ladder.shape.rungs.iter().enumerate() {
+            let price_scale = self.scales.dollars / self.scales.volume;
+            let price = numerator_over(&ladder.prices[position], price_scale)?;
+            self.blocks.push(PlannedBlock {
+                line: rung.line as u16,
+                is_first: position == 0,
+                is_width: rung.is_width,
+                weight,
+                price,
+                size: self.size_of(rung)?,
+                program: rung.size.as_ref().and_then(|size| size.program.clone()),
             });
+            // A free block that is not reported, such as the use below a limit, makes no line.
+            if price != 0 || weight != 0 {
+                self.line(rung.line).reports_use |= weight != 0;
+            }
+        }
+        Some(())
+    }
+
+    fn size_of(&self, rung: &Rung) -> Option<i64> {
+        let Some(size) = &rung.size else {
+            return Some(i64::MAX);
+        };
+        let scaled: i128 = numerator_over(&size.factor, self.scales.volume)?;
+        match size.program {
+            Some(_) => scaled.try_into().ok(),
+            None => Some(clamp_size(scaled)),
         }
     }
-    Some(planned.into())
+
+    fn add_flat(&mut self, charge: &FlatCharge, days: i32) -> Option<()> {
+        let scaled: i128 = numerator_over(&charge.dollars.factor, self.scales.dollars)?;
+        let factor = scaled.checked_mul(days.into())?;
+        let line = self.line(charge.line);
+        match &charge.dollars.program {
+            Some(program) => {
+                let program = Arc::clone(program);
+                self.varying.push(VaryingCharge {
+                    line: charge.line,
+                    factor,
+                    program,
+                });
+            }
+            None => line.constant = line.constant.checked_add(factor.try_into().ok()?)?,
+        }
+        Some(())
+    }
+
+    /// The plan's entry for a line of the tariff, which is made if there is none.
+    fn line(&mut self, line: usize) -> &mut PlannedLine {
+        let line = line as u16;
+        let position = self
+            .lines
+            .iter()
+            .position(|known| known.line == line)
+            .unwrap_or_else(|| {
+                self.lines.push(PlannedLine {
+                    line,
+                    reports_use: false,
+                    constant: 0,
+                });
+                self.lines.len() - 1
+            });
+        &mut self.lines[position]
+    }
+}
+
+fn plan_adjustments(
+    schedule: &Schedule,
+    parts: &[CardForDays],
+    all_days: i32,
+) -> Option<Vec<PlannedAdjustment>> {
+    let mut planned = Vec::new();
+    for (index, adjustment) in schedule.adjustments.iter().enumerate() {
+        if parts
+            .iter()
+            .all(|part| part.card.adjustments[index].is_none())
+        {
+            continue;
+        }
+        let mut cents = Ratio::ZERO;
+        let mut rate = Ratio::ZERO;
+        for part in parts {
+            if let Some(terms) = &part.card.adjustments[index] {
+                let share = Ratio::new(part.days, all_days);
+                cents += &terms.dollars * &share * Ratio::from(CENTS_IN_DOLLAR);
+                rate += &terms.rate * &share;
+            }
+        }
+        let divisor = common_denominator([&cents, &rate])?;
+        planned.push(PlannedAdjustment {
+            index,
+            kind: adjustment.kind,
+            constant: numerator_over(&cents, divisor)?,
+            rate: numerator_over(&rate, divisor)?,
+            divisor: divisor.try_into().ok()?,
+        });
+    }
+    Some(planned)
 }

@@ -1,23 +1,25 @@
 //! A tariff with its postings, and the parts that its changes cut a period into.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
+use crate::error::{Setting, message};
 use crate::rejection::{Reason, Rejection};
-use crate::tariff::formula::Facts;
+use crate::tariff::Facts;
 use crate::tariff::model::Schedule;
 use crate::tariff::{Postings, Tariff, Value};
 use crate::units::{Day, Period};
 
-/// All that decides a bill, apart from the read.
+/// All that decides a bill, apart from the billable.
 #[derive(Clone, Debug)]
 pub(crate) struct Rates {
     pub tariff: Tariff,
     pub postings: Postings,
+    /// The one date at whose rates and postings everything is priced, if there is one.
     pub rates_on: Option<Day>,
-    /// In a projection, how many years after its own dates a read is priced. Postings then follow that date even
-    /// under `rates_on`, so that a scenario can post a drought at existing rates.
+    /// In a projection, how many years after its own dates a billable is priced. Postings follow
+    /// that date even under `rates_on`, so that a scenario can post a drought at existing rates.
     years_ahead: Option<i32>,
-    /// Each day of a read on which some price can differ from the day before.
+    /// In order, each day of service on which some price can differ from the day before.
     changes: Vec<Day>,
 }
 
@@ -27,127 +29,155 @@ pub(crate) struct Part {
     pub days: Period,
     /// The day that they are priced as.
     pub priced_as: Day,
-    /// Parts of any periods that lie between the same two changes have the same epoch.
+    /// How many changes come before. Parts of any periods with the same epoch have the same prices.
     pub epoch: usize,
 }
 
+pub(crate) type Parts = SmallVec<[Part; 4]>;
+
 impl Rates {
-    pub fn new(tariff: Tariff, postings: Postings, rates_on: Option<Day>) -> Self {
-        Self::projected(tariff, postings, rates_on, None)
+    /// With nothing posted, and each billable priced at the rates of its own dates.
+    pub fn of(tariff: &Tariff) -> Self {
+        Self::new(tariff.clone(), Postings::none(tariff), None)
     }
 
-    pub fn projected(
-        tariff: Tariff,
-        postings: Postings,
-        rates_on: Option<Day>,
-        years_ahead: Option<i32>,
-    ) -> Self {
-        let years = years_ahead.unwrap_or(0);
-        // The first day of a read that is priced as `change` or later.
-        let own_day = |change: Day| {
-            let day = change.years_later(-years);
-            day + i32::from(day.years_later(years) < change)
-        };
-        let mut changes = tariff.seasons.changes();
-        changes.extend(
-            tariff
-                .changes
-                .iter()
-                .filter(|_| rates_on.is_none())
-                .copied()
-                .map(own_day),
-        );
-        for (index, rule) in tariff.postings.iter().enumerate() {
-            let days = postings.days(index).filter(|&day| day > Day::FIRST);
-            if rule.is_weather {
-                changes.extend(days);
-            } else if rates_on.is_none() || years_ahead.is_some() {
-                changes.extend(days.map(own_day));
-            }
-        }
-        changes.sort_unstable();
-        changes.dedup();
+    pub fn new(tariff: Tariff, postings: Postings, rates_on: Option<Day>) -> Self {
         Self {
             tariff,
             postings,
             rates_on,
-            years_ahead,
-            changes,
+            years_ahead: None,
+            changes: Vec::new(),
+        }
+        .with_changes()
+    }
+
+    /// The same rates, for billables that are priced so many years after their own dates.
+    pub fn projected(self, years_ahead: i32) -> Self {
+        Self {
+            years_ahead: Some(years_ahead),
+            ..self
+        }
+        .with_changes()
+    }
+
+    fn with_changes(mut self) -> Self {
+        let mut changes = self.tariff.seasons.changes();
+        if self.rates_on.is_none() {
+            changes.extend(
+                self.tariff
+                    .changes
+                    .iter()
+                    .map(|&day| self.first_day_priced_as(day)),
+            );
+        }
+        let postings_vary = self.rates_on.is_none() || self.years_ahead.is_some();
+        for (index, rule) in self.tariff.postings.iter().enumerate() {
+            let days = self.postings.days(index).filter(|&day| day > Day::FIRST);
+            if rule.is_weather {
+                changes.extend(days);
+            } else if postings_vary {
+                changes.extend(days.map(|day| self.first_day_priced_as(day)));
+            }
+        }
+        changes.sort_unstable();
+        changes.dedup();
+        self.changes = changes;
+        self
+    }
+
+    /// The first day of service that is priced as `day` or later.
+    fn first_day_priced_as(&self, day: Day) -> Day {
+        let years = self.years_ahead.unwrap_or(0);
+        let earlier = day.years_later(-years);
+        // A leap day has no counterpart in most years, and February 28 would be too early.
+        if earlier.years_later(years) < day {
+            earlier + 1
+        } else {
+            earlier
         }
     }
 
-    fn rates_day(&self, own_day: Day) -> Day {
-        self.rates_on.unwrap_or_else(|| {
-            self.years_ahead
-                .map_or(own_day, |years| own_day.years_later(years))
-        })
+    fn rates_day(&self, day_of_service: Day) -> Day {
+        self.rates_on
+            .unwrap_or_else(|| self.projected_day(day_of_service))
     }
 
-    /// A period cut at every change, whatever its form.
-    pub fn split(&self, period: Period) -> SmallVec<[Part; 4]> {
-        let part = |epoch: usize| {
-            let start = epoch.checked_sub(1).map_or(period.start, |before| {
-                self.changes[before].max(period.start)
-            });
-            let end = self
-                .changes
-                .get(epoch)
-                .map_or(period.end, |&next| (next - 1).min(period.end));
-            Part {
-                days: Period::between(start, end),
-                priced_as: start,
-                epoch,
-            }
-        };
-        (self.epoch(period.start)..=self.epoch(period.end))
-            .map(part)
-            .collect()
+    fn postings_day(&self, day_of_service: Day) -> Day {
+        match self.years_ahead {
+            Some(_) => self.projected_day(day_of_service),
+            None => self.rates_day(day_of_service),
+        }
+    }
+
+    fn projected_day(&self, day_of_service: Day) -> Day {
+        self.years_ahead
+            .map_or(day_of_service, |years| day_of_service.years_later(years))
     }
 
     fn epoch(&self, day: Day) -> usize {
         self.changes.partition_point(|&change| change <= day)
     }
 
-    pub fn parts(
-        &self,
-        schedule: &Schedule,
-        period: Period,
-    ) -> Result<SmallVec<[Part; 4]>, Rejection> {
-        let whole = |priced_as| {
-            SmallVec::from_elem(
-                Part {
-                    days: period,
-                    priced_as,
-                    epoch: self.epoch(priced_as),
-                },
-                1,
-            )
-        };
-        let parts: SmallVec<[Part; 4]> = if period.dated().is_none() {
-            if !self.changes.is_empty()
-                || (self.rates_on.is_none() && !self.tariff.changes.is_empty())
-            {
-                return Err(Reason::BadPeriod
-                    .because("the period is missing, and these rates depend on the date"));
-            }
-            whole(period.start)
-        } else if !period.has_own_days() {
-            whole(period.start)
-        } else if !schedule.cycle.splits_by_days {
-            whole(period.end)
-        } else {
-            self.split(period)
-        };
-        let earliest = self.rates_day(parts[0].priced_as);
-        match self.tariff.effective.first() {
-            Some(&first) if earliest < first => Err(Reason::BeforeFirstRates.because(format!(
-                "{earliest} is before the first rates, of {first}; give --rates-on a later date to price it at that date's rates"
-            ))),
-            _ => Ok(parts),
+    /// A period cut at every change, whatever its form.
+    pub fn split(&self, period: Period) -> Parts {
+        let epochs = self.epoch(period.start)..=self.epoch(period.end);
+        epochs.map(|epoch| self.part_in(epoch, period)).collect()
+    }
+
+    fn part_in(&self, epoch: usize, period: Period) -> Part {
+        let previous_change = self.changes[..epoch].last();
+        let next_change = self.changes.get(epoch);
+        let start = previous_change.map_or(period.start, |&change| change.max(period.start));
+        let end = next_change.map_or(period.end, |&change| (change - 1).min(period.end));
+        Part {
+            days: Period::between(start, end),
+            priced_as: start,
+            epoch,
         }
     }
 
-    /// What formulas see of a period of `days` days during a part that is priced as one day; the use is left out.
+    fn unsplit(&self, period: Period, priced_as: Day) -> Parts {
+        smallvec![Part {
+            days: period,
+            priced_as,
+            epoch: self.epoch(priced_as)
+        }]
+    }
+
+    /// The parts in which a schedule prices a period.
+    pub fn parts(&self, schedule: &Schedule, period: Period) -> Result<Parts, Rejection> {
+        if period.dated().is_none() && self.depend_on_date() {
+            let fault = "the period is missing, and these rates depend on the date";
+            return Err(Reason::BadPeriod.because(fault));
+        }
+        let parts = if !period.has_own_days() {
+            self.unsplit(period, period.start)
+        } else if schedule.cycle.splits_by_days {
+            self.split(period)
+        } else {
+            self.unsplit(period, period.end)
+        };
+        self.check_in_force(self.rates_day(parts[0].priced_as))?;
+        Ok(parts)
+    }
+
+    fn depend_on_date(&self) -> bool {
+        !self.changes.is_empty() || (self.rates_on.is_none() && !self.tariff.changes.is_empty())
+    }
+
+    fn check_in_force(&self, day: Day) -> Result<(), Rejection> {
+        match self.tariff.effective.first() {
+            Some(&first) if day < first => Err(Reason::BeforeFirstRates.because(message![
+                format!("{day} is before the first rates, of {first}; give "),
+                Setting::RatesOn,
+                " a later date to price it at that date's rates",
+            ])),
+            _ => Ok(()),
+        }
+    }
+
+    /// What formulas see, apart from the use, in a part of a period that is charged for `days`.
     pub fn facts<'a>(
         &'a self,
         schedule: &Schedule,
@@ -163,10 +193,17 @@ impl Rates {
             days,
             proration: schedule.cycle.proration(days),
             rates_day: self.rates_day(priced_as),
-            postings_day: self.years_ahead.map_or(self.rates_day(priced_as), |years| {
-                priced_as.years_later(years)
-            }),
+            postings_day: self.postings_day(priced_as),
             own_day: priced_as,
+        }
+    }
+
+    /// The tariff's title, with the date of the rates where that is fixed.
+    pub fn in_words(&self) -> String {
+        let title = self.tariff.title.as_deref().unwrap_or(self.tariff.name());
+        match self.rates_on {
+            Some(day) => format!("{title}, at the rates of {day}"),
+            None => title.to_owned(),
         }
     }
 }

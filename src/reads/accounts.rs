@@ -1,233 +1,269 @@
-//! The `--accounts` file: schedules and attributes by account, or by meter where it lists an account's meters.
+//! The accounts file: schedules and attributes by account, or by meter where it lists meters.
 
 use std::collections::HashMap;
-use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexSet;
 
-use super::binding::{Binding, Mapping};
-use super::{Meters, Reads};
-use crate::error::Result;
-use crate::tables::columns::{self, ABSENT, Coded};
-use crate::tables::{Batch, ReadOptions, Table, parse_flag};
+use super::binding::Binding;
+use super::hints::missing_column;
+use super::ids::{Ids, MeterKey};
+use super::mapping::Mapping;
+use super::meters::Meters;
+use crate::error::{Error, Place, Result, error};
+use crate::tables::columns::{Coded, Parsed, ParsedColumn};
+use crate::tables::{Batch, Table, parse_flag};
 use crate::tariff::Tariff;
 use crate::words::quote;
 
+/// Measured attributes are first read to this many places, so that a count of 2.5 is seen as wrong.
+pub(super) const MEASURE_PLACES: u32 = 9;
+/// Readings of a register, its multiplier and its dials are read to this many places.
+pub(super) const REGISTER_PLACES: u32 = 6;
+
+#[derive(Default)]
 pub(crate) struct Accounts {
-    /// Numbered as the rows of the columns below.
-    rows: Meters,
-    /// For reads that name no meter, or an account that has one row: the account's row, unless it has several.
-    by_account: Option<(Meters, Vec<Option<u32>>)>,
-    coded: HashMap<String, (Vec<u32>, IndexSet<String>)>,
-    numbers: HashMap<String, Vec<i64>>,
+    /// The meters that are listed, each once. A meter's number is its entry in the columns below.
+    meters: Meters,
+    /// Where the file lists meters: the entry that stands for each account as a whole.
+    sole_entries: Option<SoleEntries>,
+    texts: HashMap<String, TextColumn>,
+    numbers: HashMap<String, ParsedColumn>,
     pub(super) headers: Vec<String>,
-    /// An account that has reads but no row, once one has been met.
+    /// An account that has reads but no entry, once one has been met.
     pub unlisted: OnceLock<String>,
 }
 
+struct SoleEntries {
+    accounts: Meters,
+    /// For each account, its entry, or `None` if it has several.
+    entries: Vec<Option<u32>>,
+}
+
+/// Code 0 is the empty text.
+struct TextColumn {
+    codes: Vec<u32>,
+    values: IndexSet<String>,
+}
+
+/// Where a row of the file goes.
+#[derive(Clone, Copy)]
+struct Listing {
+    entry: usize,
+    /// Whether an earlier row listed the same meter. The two must then agree.
+    is_repeat: bool,
+}
+
+/// A row that contradicts an earlier one.
+struct Contradiction {
+    row: usize,
+}
+
 impl Accounts {
-    pub(super) fn read(
-        path: &Path,
-        tariff: &Tariff,
-        mapping: &Mapping,
-        options: &ReadOptions,
-    ) -> Result<Self> {
-        let mut accounts = Self {
-            rows: Meters::default(),
-            by_account: None,
-            coded: HashMap::new(),
-            numbers: HashMap::new(),
-            headers: Vec::new(),
-            unlisted: OnceLock::new(),
-        };
-        for table in Table::open_all(
-            &[path.to_owned()],
-            options,
-            &mapping.expected_headers(tariff),
-        )? {
+    pub(super) fn read(tables: &[Arc<Table>], tariff: &Tariff, mapping: &Mapping) -> Result<Self> {
+        let mut accounts = Self::default();
+        for table in tables {
             accounts.headers.extend_from_slice(&table.headers);
-            let binding = Binding::new(table, tariff, mapping)?;
+            let binding = Binding::new(Arc::clone(table), tariff, mapping)?;
             if binding.field("account_id").column.is_none() {
-                return Err(binding.missing("account_id", &["account_id"]));
+                return Err(missing_column(&binding, "account_id", &["account_id"]));
             }
-            for batch in binding.table.batches() {
+            for batch in table.batches() {
                 accounts.add(tariff, &binding, &batch?)?;
             }
         }
-        accounts.index_accounts();
+        if accounts.meters.keys().any(|key| !key.meter.is_empty()) {
+            accounts.sole_entries = Some(SoleEntries::of(&accounts.meters));
+        }
         Ok(accounts)
     }
 
     fn add(&mut self, tariff: &Tariff, binding: &Binding, batch: &Batch) -> Result<()> {
-        let place = |row: usize| format!("{}, row {}", binding.table.name, batch.rows[row]);
         binding.table.refuse_overruns(batch)?;
-        let (ids, meters) = (
-            binding.text("account_id", batch)?,
-            binding.text("meter_id", batch)?,
-        );
-        let id = |row| {
-            [&ids, &meters].map(|cells| cells.as_ref().map_or("", |cells| columns::at(cells, row)))
-        };
-        let mut slots = Vec::with_capacity(batch.len());
-        for [account, meter] in (0..batch.len()).map(id) {
-            let known = self.rows.len();
-            let slot = self.rows.add(account, meter, usize::MAX);
-            slots.push((slot, slot < known));
-        }
-        let conflict = |row: usize, name: &str| {
-            crate::error::error!(
-                "{}: account {} is listed earlier with another {name}; keep one row",
-                place(row),
-                quote(id(row)[0])
-            )
-        };
-        let kinds = tariff
+        let ids = Ids::read(binding, batch)?;
+        let listings: Vec<Listing> = (0..ids.len()).map(|row| self.list(ids.key(row))).collect();
+
+        let categories = tariff
             .attributes
             .iter()
-            .filter(|attribute| !attribute.is_measured)
-            .map(|attribute| attribute.name.as_str());
-        for name in kinds.chain(["schedule", "active"]) {
-            let Some(Coded { codes, values }) = binding.coded(name, batch)? else {
-                continue;
-            };
-            let (held, known) = self
-                .coded
-                .entry(name.to_owned())
-                .or_insert_with(|| (Vec::new(), IndexSet::from([String::new()])));
-            let recoded: Vec<u32> = values
-                .into_iter()
-                .map(|value| known.insert_full(value).0 as u32)
-                .collect();
-            fill(
-                held,
-                0,
-                &slots,
-                codes.iter().map(|&code| recoded[code as usize]),
-            )
-            .map_err(|row| conflict(row, name))?;
+            .filter(|attribute| !attribute.is_measured);
+        let categories = categories.map(|attribute| attribute.name.as_str());
+        for name in categories.chain(["schedule", "active"]) {
+            if let Some(cells) = binding.coded_in_file(name, batch)? {
+                self.store_texts(name, cells, &listings)
+                    .map_err(|fault| fault.error(name, &ids, binding, batch))?;
+            }
         }
-        let measured = tariff
+        let measures = tariff
             .attributes
             .iter()
-            .filter(|attribute| attribute.is_measured)
-            .map(|attribute| (attribute.name.as_str(), super::attributes::PLACES));
-        for (name, places) in measured
-            .chain(["multiplier", "dials"].map(|name| (name, super::usage::REGISTER_PLACES)))
-        {
-            let Some(cells) = binding.own_numbers(name, places, batch)? else {
-                continue;
-            };
-            fill(
-                self.numbers.entry(name.to_owned()).or_default(),
-                ABSENT,
-                &slots,
-                cells.into_iter(),
-            )
-            .map_err(|row| conflict(row, name))?;
+            .filter(|attribute| attribute.is_measured);
+        let measures = measures.map(|attribute| (attribute.name.as_str(), MEASURE_PLACES));
+        let of_register = [("multiplier", REGISTER_PLACES), ("dials", REGISTER_PLACES)];
+        for (name, places) in measures.chain(of_register) {
+            if let Some(cells) = binding.numbers_in_file(name, places, batch)? {
+                self.store_numbers(name, &cells, &listings)
+                    .map_err(|fault| fault.error(name, &ids, binding, batch))?;
+            }
         }
         Ok(())
     }
 
-    fn index_accounts(&mut self) {
-        if (0..self.rows.len()).all(|row| self.rows.ids(row).1.is_empty()) {
-            return;
+    fn list(&mut self, key: MeterKey) -> Listing {
+        let known = self.meters.len();
+        let entry = self.meters.add(key);
+        Listing {
+            entry,
+            is_repeat: entry < known,
         }
-        let (mut accounts, mut only_rows) = (Meters::default(), Vec::new());
-        for row in 0..self.rows.len() {
-            match only_rows.get_mut(accounts.add(self.rows.ids(row).0, "", usize::MAX)) {
-                Some(several) => *several = None,
-                None => only_rows.push(Some(row as u32)),
+    }
+
+    fn store_texts(
+        &mut self,
+        name: &str,
+        cells: Coded,
+        listings: &[Listing],
+    ) -> Result<(), Contradiction> {
+        let column = self
+            .texts
+            .entry(name.to_owned())
+            .or_insert_with(|| TextColumn {
+                codes: Vec::new(),
+                values: IndexSet::from([String::new()]),
+            });
+        column.codes.resize(self.meters.len(), 0);
+        let values = cells.values.into_iter();
+        let recoded: Vec<u32> = values
+            .map(|value| column.values.insert_full(value).0 as u32)
+            .collect();
+        for (row, listing) in listings.iter().enumerate() {
+            let code = recoded[cells.codes[row] as usize];
+            if listing.is_repeat && column.codes[listing.entry] != code {
+                return Err(Contradiction { row });
             }
+            column.codes[listing.entry] = code;
         }
-        self.by_account = Some((accounts, only_rows));
+        Ok(())
+    }
+
+    fn store_numbers(
+        &mut self,
+        name: &str,
+        cells: &ParsedColumn,
+        listings: &[Listing],
+    ) -> Result<(), Contradiction> {
+        let column = self.numbers.entry(name.to_owned()).or_default();
+        while column.len() < self.meters.len() {
+            column.push(Parsed::Absent);
+        }
+        for (row, listing) in listings.iter().enumerate() {
+            if listing.is_repeat && column.get(listing.entry) != cells.get(row) {
+                return Err(Contradiction { row });
+            }
+            column.set(listing.entry, cells.get(row));
+        }
+        Ok(())
     }
 
     pub(super) fn has(&self, name: &str) -> bool {
-        self.coded.contains_key(name) || self.numbers.contains_key(name)
+        self.texts.contains_key(name) || self.numbers.contains_key(name)
     }
 
-    /// Each read's row in the file.
-    pub(super) fn join(&self, reads: &Reads) -> Vec<Option<u32>> {
-        let (rows, has_meters) = (
-            reads.accounts.offsets().len() - 1,
-            self.by_account.is_some(),
-        );
-        let mut found = self.rows.find_each(rows, |row| {
-            (
-                reads.account(row),
-                if has_meters { reads.meter(row) } else { "" },
-            )
-        });
-        for (row, found) in found
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, found)| found.is_none())
-        {
-            let account = reads.account(row);
-            let only_row = |(accounts, only_rows): &(Meters, Vec<Option<u32>>)| {
-                self.rows
-                    .find(account, "", 0)
-                    .map(|row| row as u32)
-                    .or_else(|| only_rows[accounts.find(account, "", 0)?])
-            };
-            *found = self.by_account.as_ref().and_then(only_row);
-            if found.is_none() {
-                self.unlisted.get_or_init(|| account.to_owned());
+    /// Finds the entry of each read.
+    pub(super) fn join(&self, ids: &Ids) -> Joined<'_> {
+        let mut entries = self
+            .meters
+            .find_each(ids.len(), |row| match self.sole_entries {
+                Some(_) => ids.key(row),
+                None => MeterKey::of_account(ids.account(row)),
+            });
+        for (row, entry) in entries.iter_mut().enumerate() {
+            if entry.is_none() {
+                *entry = self.entry_of_account(ids.account(row));
+            }
+            if entry.is_none() {
+                self.unlisted.get_or_init(|| ids.account(row).to_owned());
             }
         }
-        found
-    }
-
-    pub(super) fn coded(&self, name: &str, rows: &[Option<u32>]) -> Option<Coded> {
-        let (codes, values) = self.coded.get(name)?;
-        Some(Coded {
-            codes: gather(codes, 0, rows),
-            values: values.iter().cloned().collect(),
-        })
-    }
-
-    pub(super) fn numbers(&self, name: &str, rows: &[Option<u32>]) -> Option<Vec<i64>> {
-        Some(gather(self.numbers.get(name)?, ABSENT, rows))
-    }
-
-    /// The account and meter ids of each row that an `active` column does not mark as closed.
-    pub fn active(&self) -> impl Iterator<Item = (&str, &str)> {
-        let is_closed = |row: usize| {
-            let cell = self
-                .coded
-                .get("active")
-                .and_then(|(codes, values)| values.get_index(*codes.get(row)? as usize));
-            cell.and_then(|cell| parse_flag(cell)) == Some(false)
-        };
-        (0..self.rows.len())
-            .filter(move |&row| !is_closed(row))
-            .map(|row| self.rows.ids(row))
-    }
-}
-
-/// Stores each cell in its slot. Fails with the position of a cell that contradicts the one already there.
-fn fill<T: Copy + PartialEq>(
-    held: &mut Vec<T>,
-    empty: T,
-    slots: &[(usize, bool)],
-    cells: impl Iterator<Item = T>,
-) -> Result<(), usize> {
-    for (row, (&(slot, is_repeat), cell)) in slots.iter().zip(cells).enumerate() {
-        held.resize(held.len().max(slot + 1), empty);
-        if is_repeat && held[slot] != cell {
-            return Err(row);
+        Joined {
+            accounts: self,
+            entries,
         }
-        held[slot] = cell;
     }
-    Ok(())
+
+    /// For a meter that is not listed: its account's entry with no meter id, or else its only one.
+    fn entry_of_account(&self, account: &str) -> Option<u32> {
+        let sole = self.sole_entries.as_ref()?;
+        let key = MeterKey::of_account(account);
+        match self.meters.find(key) {
+            Some(entry) => Some(entry as u32),
+            None => sole.entries[sole.accounts.find(key)?],
+        }
+    }
+
+    /// The meters that an `active` column does not mark as closed.
+    pub fn active(&self) -> impl Iterator<Item = MeterKey<'_>> {
+        let entries = (0..self.meters.len()).filter(|&entry| !self.is_closed(entry));
+        entries.map(|entry| self.meters.key(entry))
+    }
+
+    fn is_closed(&self, entry: usize) -> bool {
+        let Some(column) = self.texts.get("active") else {
+            return false;
+        };
+        let code = column.codes.get(entry).copied().unwrap_or(0);
+        parse_flag(&column.values[code as usize]) == Some(false)
+    }
 }
 
-fn gather<T: Copy>(cells: &[T], empty: T, rows: &[Option<u32>]) -> Vec<T> {
-    rows.iter()
-        .map(|row| {
-            row.and_then(|row| cells.get(row as usize).copied())
-                .unwrap_or(empty)
+impl SoleEntries {
+    fn of(meters: &Meters) -> Self {
+        let mut accounts = Meters::default();
+        let mut entries = Vec::new();
+        for (entry, key) in meters.keys().enumerate() {
+            match entries.get_mut(accounts.add(MeterKey::of_account(key.account))) {
+                Some(one_of_several) => *one_of_several = None,
+                None => entries.push(Some(entry as u32)),
+            }
+        }
+        Self { accounts, entries }
+    }
+}
+
+impl Contradiction {
+    fn error(self, name: &str, ids: &Ids, binding: &Binding, batch: &Batch) -> Error {
+        let account = quote(ids.account(self.row));
+        error!("account {account} is listed earlier with another {name}; keep one row")
+            .at(&Place::in_file(&binding.table.name).at_row(batch.rows[self.row]))
+    }
+}
+
+/// The accounts file, row for row with a batch of reads.
+pub(super) struct Joined<'a> {
+    accounts: &'a Accounts,
+    entries: Vec<Option<u32>>,
+}
+
+impl Joined<'_> {
+    pub fn coded(&self, name: &str) -> Option<Coded> {
+        let column = self.accounts.texts.get(name)?;
+        let codes = self.entries.iter().map(|entry| {
+            let code = entry.and_then(|entry| column.codes.get(entry as usize));
+            code.copied().unwrap_or(0)
+        });
+        Some(Coded {
+            codes: codes.collect(),
+            values: column.values.iter().cloned().collect(),
         })
-        .collect()
+    }
+
+    pub fn numbers(&self, name: &str) -> Option<ParsedColumn> {
+        let column = self.accounts.numbers.get(name)?;
+        // Where the file is a folder, a later part of it may lack the column.
+        let cells = self.entries.iter().map(|entry| match entry {
+            Some(entry) if (*entry as usize) < column.len() => column.get(*entry as usize),
+            _ => Parsed::Absent,
+        });
+        Some(cells.collect())
+    }
 }

@@ -1,238 +1,279 @@
-//! The schedule and attributes of each read: its own cell, else its account's, else `--default`.
+//! The schedule and attributes of each read.
 
-use super::binding::{Binding, default_digits};
-use super::{Accounts, Faults, Profile, Reads};
+use std::cell::OnceCell;
+
+use super::accounts::MEASURE_PLACES;
+use super::cells::Cells;
 use crate::error::Result;
-use crate::rejection::{Reason, Rejection};
-use crate::tables::Batch;
-use crate::tables::columns::{self, ABSENT, Coded, is_absent};
-use crate::tariff::{Attribute, Tariff};
+use crate::rejection::{Reason, Rejection, Rejections};
+use crate::tables::columns::{self, Coded, Integers, Numbering, Parsed, is_absent};
+use crate::tariff::{Attribute, Tariff, Value};
+use crate::units::Ratio;
 
-/// Every measured attribute is first read to this many places, so that a count of 2.5 is seen for what it is.
-pub(super) const PLACES: u32 = 9;
-
-/// A batch with all that its cells can come from.
-pub(super) struct Cells<'a> {
-    pub tariff: &'a Tariff,
-    pub binding: &'a Binding,
-    pub batch: &'a Batch,
-    /// The accounts file, and each read's row in it.
-    pub joined: Option<(&'a Accounts, Vec<Option<u32>>)>,
+/// A schedule with the attributes that sort reads into kinds. Millions of reads share a few hundred.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Profile {
+    pub schedule: usize,
+    /// By the tariff's attributes. `None` where one is absent, measured, or not the schedule's.
+    pub attributes: Vec<Option<Value>>,
 }
 
-impl Cells<'_> {
-    pub fn decode_attributes(&self, reads: &mut Reads, faults: &mut Faults) -> Result<()> {
-        self.profiles(reads, faults)?;
-        for (index, attribute) in self.tariff.attributes.iter().enumerate() {
-            let is_used = |profile: &Profile| {
-                self.tariff.schedules[profile.schedule]
+/// The schedules and attributes of a batch.
+#[derive(Clone)]
+pub(crate) struct Attributes {
+    pub profiles: Vec<Profile>,
+    /// For each row, its index into `profiles`.
+    pub profile_numbers: Vec<u32>,
+    /// By the tariff's attributes: the digits of each measured one that some read has.
+    pub measures: Vec<Option<Integers>>,
+}
+
+impl Attributes {
+    #[inline]
+    pub fn profile(&self, row: usize) -> &Profile {
+        &self.profiles[self.profile_numbers[row] as usize]
+    }
+
+    /// The digits of a measured attribute.
+    #[inline]
+    pub fn measure(&self, attribute: usize, row: usize) -> Option<i64> {
+        self.measures[attribute].as_ref()?.get(row)
+    }
+
+    /// A row's profile with its measured attributes filled in.
+    pub fn full_profile(&self, tariff: &Tariff, row: usize) -> Profile {
+        let mut profile = self.profile(row).clone();
+        for &index in &tariff.schedules[profile.schedule].attributes {
+            if let Some(digits) = self.measure(index, row) {
+                let number = Ratio::scaled(digits, tariff.attributes[index].places());
+                profile.attributes[index] = Some(Value::Number(number));
+            }
+        }
+        profile
+    }
+
+    /// Only the rows at these positions.
+    pub fn take(&self, rows: &[usize]) -> Self {
+        Self {
+            profiles: self.profiles.clone(),
+            profile_numbers: rows.iter().map(|&row| self.profile_numbers[row]).collect(),
+            measures: self
+                .measures
+                .iter()
+                .map(|cells| Some(cells.as_ref()?.take(rows)))
+                .collect(),
+        }
+    }
+
+    pub(super) fn decode(
+        tariff: &Tariff,
+        cells: &Cells,
+        rejections: &mut Rejections,
+    ) -> Result<Self> {
+        let mut attributes = Categories::read(tariff, cells)?.into_profiles(rejections);
+        for index in 0..tariff.attributes.len() {
+            let measures = attributes.decode_measure(tariff, index, cells, rejections)?;
+            attributes.measures.push(measures);
+        }
+        Ok(attributes)
+    }
+
+    /// `None` unless the attribute is measured, given, and used by a schedule of the batch.
+    fn decode_measure(
+        &self,
+        tariff: &Tariff,
+        index: usize,
+        cells: &Cells,
+        rejections: &mut Rejections,
+    ) -> Result<Option<Integers>> {
+        let attribute = &tariff.attributes[index];
+        let is_used_by_profile: Vec<bool> = self
+            .profiles
+            .iter()
+            .map(|profile| {
+                tariff.schedules[profile.schedule]
                     .attributes
                     .contains(&index)
-            };
-            let uses: Vec<bool> = reads.profiles.iter().map(is_used).collect();
-            let is_needed = attribute.is_measured && uses.contains(&true);
-            let cells = if is_needed {
-                self.measures(attribute, |row| uses[reads.kinds[row] as usize], faults)?
-            } else {
-                Vec::new()
-            };
-            reads.measures.push(cells);
-        }
-        Ok(())
-    }
-
-    fn coded(&self, name: &str) -> Result<Option<Coded>> {
-        let of_account = self
-            .joined
-            .as_ref()
-            .and_then(|(accounts, rows)| accounts.coded(name, rows));
-        let coded = match (self.binding.coded(name, self.batch)?, of_account) {
-            (Some(mut own), Some(of_account)) => {
-                let (is_empty, offset): (Vec<bool>, _) = (
-                    own.values.iter().map(|text| is_absent(text)).collect(),
-                    own.values.len() as u32,
-                );
-                let codes = own.codes.iter_mut().zip(of_account.codes);
-                codes
-                    .filter(|(code, _)| is_empty[**code as usize])
-                    .for_each(|(code, theirs)| *code = offset + theirs);
-                own.values.extend(of_account.values);
-                Some(own)
-            }
-            (own, of_account) => own.or(of_account),
-        };
-        let Some(default) = &self.binding.field(name).default else {
-            return Ok(coded);
-        };
-        let mut coded = coded.unwrap_or_else(|| Coded {
-            codes: vec![0; self.batch.len()],
-            values: vec![String::new()],
-        });
-        coded
-            .values
-            .iter_mut()
-            .filter(|value| is_absent(value))
-            .for_each(|value| value.clone_from(default));
-        Ok(Some(coded))
-    }
-
-    fn profiles(&self, reads: &mut Reads, faults: &mut Faults) -> Result<()> {
-        let schedules = self
-            .coded("schedule")?
-            .expect("a file is opened only if it gives the schedule");
-        let coded = |attribute: &Attribute| {
-            if attribute.is_measured {
-                Ok(None)
-            } else {
-                self.coded(&attribute.name)
-            }
-        };
-        let attributes = self
-            .tariff
-            .attributes
-            .iter()
-            .map(coded)
-            .collect::<Result<Vec<_>>>()?;
-        let (kinds, firsts) = combinations(&schedules, attributes.iter().flatten());
-        let found: Vec<_> = schedules
-            .values
-            .iter()
-            .map(|_| std::cell::OnceCell::new())
-            .collect();
-
-        let profile = |row: usize| -> Result<Profile, Rejection> {
-            let code = schedules.codes[row] as usize;
-            let schedule = found[code].get_or_init(|| match schedules.values[code].as_str() {
-                "" => Err(crate::error::error!("the schedule is missing")),
-                name => self.tariff.find_schedule(name),
-            });
-            let schedule = schedule
-                .clone()
-                .map_err(|words| Reason::UnknownSchedule.because(words.message()))?;
-            let mut values = vec![None; attributes.len()];
-            for &index in &self.tariff.schedules[schedule].attributes {
-                let text = attributes[index]
-                    .as_ref()
-                    .map(|coded| &coded.values[coded.codes[row] as usize]);
-                let value = text
-                    .filter(|text| !is_absent(text))
-                    .map(|text| self.tariff.attributes[index].parse(text));
-                values[index] = value
-                    .transpose()
-                    .map_err(|words| Reason::BadAttribute.because(words.message()))?;
-            }
-            Ok(Profile {
-                schedule,
-                attributes: values,
             })
+            .collect();
+        if !attribute.is_measured || !is_used_by_profile.contains(&true) {
+            return Ok(None);
+        }
+        let Some(mut numbers) = cells.numbers(&attribute.name, MEASURE_PLACES)? else {
+            return Ok(None);
         };
-        let profiles: Vec<_> = firsts.into_iter().map(profile).collect();
+        let rule = MeasureRule::of(attribute);
+        for row in 0..numbers.len() {
+            let cell = numbers.get(row);
+            if cell == Parsed::Absent {
+                continue;
+            }
+            let digits = cell.value().and_then(|digits| rule.apply(digits));
+            numbers.set(row, Parsed::filled(digits));
+            // A bad value is no fault in a read whose price does not depend on it.
+            if digits.is_none() && is_used_by_profile[self.profile_numbers[row] as usize] {
+                rejections.reject(row, || bad_measure(attribute, cells, row));
+            }
+        }
+        Ok(Some(numbers.into_values()))
+    }
+}
+
+/// What a measured attribute allows, in digits to [`MEASURE_PLACES`].
+struct MeasureRule {
+    min: i64,
+    max: i64,
+    is_count: bool,
+}
+
+impl MeasureRule {
+    fn of(attribute: &Attribute) -> Self {
+        let (min, max) = attribute.bounds();
+        Self {
+            min: columns::digits(min, MEASURE_PLACES).unwrap_or(0),
+            max: columns::digits(max, MEASURE_PLACES).unwrap_or(0),
+            is_count: attribute.places() == 0,
+        }
+    }
+
+    /// An allowed value's digits to the attribute's own places.
+    #[inline]
+    fn apply(&self, digits: i64) -> Option<i64> {
+        const ONE: i64 = 10_i64.pow(MEASURE_PLACES);
+        if !(self.min..=self.max).contains(&digits) {
+            return None;
+        }
+        if self.is_count {
+            return (digits % ONE == 0).then_some(digits / ONE);
+        }
+        Some(digits)
+    }
+}
+
+fn bad_measure(attribute: &Attribute, cells: &Cells, row: usize) -> Rejection {
+    let text = cells.as_given(&attribute.name, row);
+    let text = if text.is_empty() {
+        "what the accounts file has"
+    } else {
+        &text
+    };
+    Reason::BadAttribute.because(attribute.bad_number(text))
+}
+
+/// The columns that a profile is made of, still as text.
+struct Categories<'a> {
+    tariff: &'a Tariff,
+    schedules: Coded,
+    /// By the codes of `schedules`: the tariff's schedule, which is looked for when first needed.
+    found_schedules: Vec<OnceCell<Result<usize, Rejection>>>,
+    /// By the tariff's attributes.
+    attributes: Vec<Option<Coded>>,
+}
+
+impl<'a> Categories<'a> {
+    fn read(tariff: &'a Tariff, cells: &Cells) -> Result<Self> {
+        let schedules = cells.coded("schedule")?;
+        let schedules = schedules.expect("a file is opened only if something gives the schedule");
+        let mut attributes = Vec::new();
+        for attribute in &tariff.attributes {
+            attributes.push(if attribute.is_measured {
+                None
+            } else {
+                cells.coded(&attribute.name)?
+            });
+        }
+        let found_schedules = vec![OnceCell::new(); schedules.values.len()];
+        Ok(Self {
+            tariff,
+            schedules,
+            found_schedules,
+            attributes,
+        })
+    }
+
+    /// Understands each combination of texts once, however many rows have it.
+    fn into_profiles(self, rejections: &mut Rejections) -> Attributes {
+        let Numbering {
+            numbers,
+            first_rows,
+        } = self.combinations();
+        let profiles: Vec<_> = first_rows
+            .into_iter()
+            .map(|row| self.profile(row))
+            .collect();
         if profiles.iter().any(Result::is_err) {
-            for (row, &kind) in kinds.iter().enumerate() {
-                if let Err(rejection) = &profiles[kind as usize] {
-                    faults.add(row, || rejection.clone());
+            for (row, &number) in numbers.iter().enumerate() {
+                if let Err(rejection) = &profiles[number as usize] {
+                    rejections.reject(row, || rejection.clone());
                 }
             }
         }
-        let placeholder = |_| Profile {
+        let placeholder = Profile {
             schedule: 0,
-            attributes: vec![None; attributes.len()],
+            attributes: vec![None; self.attributes.len()],
         };
-        (reads.kinds, reads.profiles) = (
-            kinds,
-            profiles
-                .into_iter()
-                .map(|profile| profile.unwrap_or_else(placeholder))
+        let profiles = profiles.into_iter();
+        Attributes {
+            profiles: profiles
+                .map(|it| it.unwrap_or_else(|_| placeholder.clone()))
                 .collect(),
-        );
-        Ok(())
-    }
-
-    /// `None` if nothing gives the name a value.
-    pub fn numbers(&self, name: &str, places: u32) -> Result<Option<Vec<i64>>> {
-        let of_account = self
-            .joined
-            .as_ref()
-            .and_then(|(accounts, rows)| accounts.numbers(name, rows));
-        let cells = match (
-            self.binding.own_numbers(name, places, self.batch)?,
-            of_account,
-        ) {
-            (None, None) if self.binding.field(name).default.is_none() => return Ok(None),
-            (Some(own), Some(theirs)) => Some(
-                own.iter()
-                    .zip(theirs)
-                    .map(|(&own, theirs)| if own == ABSENT { theirs } else { own })
-                    .collect(),
-            ),
-            (own, of_account) => own.or(of_account),
-        };
-        self.binding
-            .with_default(name, cells, self.batch.len(), |text| {
-                default_digits(text, places)
-            })
-            .map(Some)
-    }
-
-    fn measures(
-        &self,
-        attribute: &Attribute,
-        is_used: impl Fn(usize) -> bool,
-        faults: &mut Faults,
-    ) -> Result<Vec<i64>> {
-        let name = &attribute.name;
-        let Some(mut cells) = self.numbers(name, PLACES)? else {
-            return Ok(Vec::new());
-        };
-        const ONE: i64 = 10_i64.pow(PLACES);
-        let (min, max) = attribute.bounds();
-        let allowed =
-            columns::digits(min, PLACES).unwrap_or(0)..=columns::digits(max, PLACES).unwrap_or(0);
-        let is_count = attribute.places() == 0;
-        for (row, cell) in cells
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, cell)| **cell != ABSENT)
-        {
-            if allowed.contains(cell) && (!is_count || *cell % ONE == 0) {
-                *cell = if is_count { *cell / ONE } else { *cell };
-                continue;
-            }
-            if is_used(row) {
-                let text = || {
-                    Some(self.binding.cell(name, self.batch, row)).filter(|text| !text.is_empty())
-                };
-                let text = || text().unwrap_or_else(|| "what the accounts file has".to_owned());
-                faults.add(row, || {
-                    Reason::BadAttribute.because(attribute.bad_number(&text()))
-                });
-            }
-            *cell = ABSENT;
+            profile_numbers: numbers,
+            measures: Vec::new(),
         }
-        Ok(cells)
     }
-}
 
-/// Numbers the combinations of codes that occur. Returns each row's number, and the first row of each number.
-fn combinations<'a>(
-    first: &Coded,
-    others: impl Iterator<Item = &'a Coded>,
-) -> (Vec<u32>, Vec<usize>) {
-    let mut keys: Vec<u64> = first.codes.iter().map(|&code| code.into()).collect();
-    let mut range = first.values.len() as u64;
-    for coded in others {
-        if range > u32::MAX.into() {
-            let (codes, firsts) = columns::encode(keys.into_iter());
-            (keys, range) = (
-                codes.into_iter().map(u64::from).collect(),
-                firsts.len() as u64,
-            );
+    /// Numbers the combinations of codes that occur, taking a row's codes as the digits of one key.
+    fn combinations(&self) -> Numbering {
+        let mut keys: Vec<u64> = self
+            .schedules
+            .codes
+            .iter()
+            .map(|&code| code.into())
+            .collect();
+        let mut possible_keys = self.schedules.values.len() as u64;
+        for column in self.attributes.iter().flatten() {
+            // Another digit might overflow, so first keep only the keys that occur.
+            if possible_keys > u32::MAX.into() {
+                let occurring = Numbering::of(keys.into_iter());
+                keys = occurring.numbers.into_iter().map(u64::from).collect();
+                possible_keys = occurring.first_rows.len() as u64;
+            }
+            let radix = column.values.len() as u64;
+            for (key, &code) in keys.iter_mut().zip(&column.codes) {
+                *key = *key * radix + u64::from(code);
+            }
+            possible_keys *= radix;
         }
-        let radix = coded.values.len() as u64;
-        keys.iter_mut()
-            .zip(&coded.codes)
-            .for_each(|(key, &code)| *key = *key * radix + u64::from(code));
-        range *= radix;
+        Numbering::of(keys.into_iter())
     }
-    columns::encode(keys.into_iter())
+
+    fn profile(&self, row: usize) -> Result<Profile, Rejection> {
+        let found = &self.found_schedules[self.schedules.codes[row] as usize];
+        let schedule = found
+            .get_or_init(|| self.find_schedule(self.schedules.get(row)))
+            .clone()?;
+        let mut attributes = vec![None; self.attributes.len()];
+        for &index in &self.tariff.schedules[schedule].attributes {
+            let text = self.attributes[index]
+                .as_ref()
+                .map_or("", |column| column.get(row));
+            if !is_absent(text) {
+                let value = self.tariff.attributes[index].parse(text);
+                let value = value.map_err(|fault| Reason::BadAttribute.because(fault.message()))?;
+                attributes[index] = Some(value);
+            }
+        }
+        Ok(Profile {
+            schedule,
+            attributes,
+        })
+    }
+
+    fn find_schedule(&self, name: &str) -> Result<usize, Rejection> {
+        if name.is_empty() {
+            return Err(Reason::UnknownSchedule.because("the schedule is missing"));
+        }
+        let schedule = self.tariff.find_schedule(name);
+        schedule.map_err(|fault| Reason::UnknownSchedule.because(fault.message()))
+    }
 }

@@ -1,25 +1,107 @@
 //! The use of each read, from whichever of its forms the row fills in.
 
-use super::Faults;
-use super::attributes::Cells;
-use super::binding::Binding;
+use super::binding::{Binding, Form};
+use super::cells::Cells;
+use super::register::Registers;
 use crate::error::Result;
-use crate::rejection::Reason;
-use crate::tables::columns::{ABSENT, UNREADABLE};
+use crate::rejection::{Reason, Rejection, Rejections};
+use crate::tables::columns::{Integers, Parsed, ParsedColumn};
 use crate::tariff::Tariff;
 use crate::units::{Unit, Volume, divide_rounding};
 use crate::words::{grouped, quote};
 
-/// Ten billion units, in ten-thousandths.
-const MAX_USAGE: i64 = 10_000_000_000 * Volume::SCALE;
-pub(super) const REGISTER_PLACES: u32 = 6;
-const REGISTER_SCALE: i64 = 10_i64.pow(REGISTER_PLACES);
+/// The most use of one read, in any unit. More is a slip, and would overflow the kernel's sums.
+const MAX_UNITS: i64 = 10_000_000_000;
+const MAX_DIGITS: i64 = MAX_UNITS * Volume::SCALE;
+
+/// The use of one read, in ten-thousandths.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Usage {
+    /// In the unit that the tariff prices.
+    pub units: i64,
+    pub ccf: i64,
+}
+
+/// The use of a batch's reads, in ten-thousandths.
+#[derive(Clone)]
+pub(crate) struct UsageColumn {
+    /// In the unit that the tariff prices.
+    pub units: Integers,
+    /// In CCF, where that is not the tariff's unit.
+    pub converted_ccf: Option<Integers>,
+}
+
+impl UsageColumn {
+    pub fn ccf(&self) -> &Integers {
+        self.converted_ccf.as_ref().unwrap_or(&self.units)
+    }
+
+    pub fn get(&self, row: usize) -> Option<Usage> {
+        Some(Usage {
+            units: self.units.get(row)?,
+            ccf: self.ccf().get(row)?,
+        })
+    }
+
+    /// Only the rows at these positions.
+    pub fn take(&self, rows: &[usize]) -> Self {
+        Self {
+            units: self.units.take(rows),
+            converted_ccf: self.converted_ccf.as_ref().map(|ccf| ccf.take(rows)),
+        }
+    }
+
+    /// Replaces each use, in either unit, by what `change` makes of its row and itself.
+    pub fn update(&mut self, change: impl Fn(usize, i64) -> i64) {
+        self.units.update(&change);
+        if let Some(ccf) = &mut self.converted_ccf {
+            ccf.update(&change);
+        }
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(super) enum UseForm {
-    Column(&'static str, Unit),
+    Column { name: &'static str, unit: Unit },
     Register,
 }
+
+impl Form for UseForm {
+    fn names(&self) -> &[&'static str] {
+        match self {
+            Self::Column { name, .. } => std::slice::from_ref(name),
+            Self::Register => &["previous_read", "current_read"],
+        }
+    }
+}
+
+const FORMS: [UseForm; 7] = [
+    UseForm::Column {
+        name: "usage_ccf",
+        unit: Unit::Ccf,
+    },
+    UseForm::Column {
+        name: "usage_hcf",
+        unit: Unit::Ccf,
+    },
+    UseForm::Column {
+        name: "usage_gallons",
+        unit: Unit::Gallons,
+    },
+    UseForm::Column {
+        name: "usage_kgal",
+        unit: Unit::Kgal,
+    },
+    UseForm::Column {
+        name: "usage_cf",
+        unit: Unit::CubicFeet,
+    },
+    UseForm::Column {
+        name: "usage_kl",
+        unit: Unit::Kilolitres,
+    },
+    UseForm::Register,
+];
 
 /// The column that gives use in a unit.
 pub(crate) fn usage_column(unit: Unit) -> &'static str {
@@ -32,20 +114,11 @@ pub(crate) fn usage_column(unit: Unit) -> &'static str {
     }
 }
 
+/// The forms that a file has. Those in the tariff's own unit come first, as they need no rounding.
 pub(super) fn forms(binding: &Binding, tariff: &Tariff) -> Vec<UseForm> {
-    let mut all: Vec<(UseForm, &[&str])> = vec![
-        (UseForm::Column("usage_ccf", Unit::Ccf), &["usage_ccf"]),
-        (UseForm::Column("usage_hcf", Unit::Ccf), &["usage_hcf"]),
-        (
-            UseForm::Column("usage_gallons", Unit::Gallons),
-            &["usage_gallons"],
-        ),
-        (UseForm::Column("usage_kgal", Unit::Kgal), &["usage_kgal"]),
-        (UseForm::Column("usage_cf", Unit::CubicFeet), &["usage_cf"]),
-        (UseForm::Column("usage_kl", Unit::Kilolitres), &["usage_kl"]),
-        (UseForm::Register, &["previous_read", "current_read"]),
-    ];
-    all.sort_by_key(|(form, _)| !matches!(form, UseForm::Column(_, unit) if *unit == tariff.unit));
+    let mut all = FORMS.to_vec();
+    all.sort_by_key(|form| !matches!(form, UseForm::Column { unit, .. } if *unit == tariff.unit));
+    // A bare `usage` is taken only where someone has said what its unit is.
     if tariff.states_unit || binding.field("usage").mapped_header.is_some() {
         let position = if tariff.unit == Unit::Ccf {
             all.len()
@@ -54,157 +127,152 @@ pub(super) fn forms(binding: &Binding, tariff: &Tariff) -> Vec<UseForm> {
         };
         all.insert(
             position,
-            (UseForm::Column("usage", tariff.unit), &["usage"]),
+            UseForm::Column {
+                name: "usage",
+                unit: tariff.unit,
+            },
         );
     }
     binding.forms(&all)
 }
 
-pub(super) struct Usage {
-    pub in_tariff_unit: Vec<i64>,
-    pub converted_ccf: Option<Vec<i64>>,
+pub(super) struct DecodedUsage {
+    pub usage: UsageColumn,
+    /// The rows whose register passed its last dial, in order.
     pub rollovers: Vec<usize>,
 }
 
-pub(super) fn decode(source: &Cells, forms: &[UseForm], faults: &mut Faults) -> Result<Usage> {
-    let (binding, batch, unit) = (source.binding, source.batch, source.tariff.unit);
-    let absent = || vec![ABSENT; batch.len()];
-    let mut usage = Usage {
-        in_tariff_unit: absent(),
-        converted_ccf: (unit != Unit::Ccf).then(absent),
+pub(super) fn decode(
+    cells: &Cells,
+    forms: &[UseForm],
+    tariff_unit: Unit,
+    rejections: &mut Rejections,
+) -> Result<DecodedUsage> {
+    let usage = UsageColumn {
+        units: Integers::all_absent(cells.len()),
+        converted_ccf: (tariff_unit != Unit::Ccf).then(|| Integers::all_absent(cells.len())),
+    };
+    let mut filler = Filler {
+        cells,
+        tariff_unit,
+        rejections,
+        usage,
         rollovers: Vec::new(),
     };
     for &form in forms {
-        if !usage.in_tariff_unit.contains(&ABSENT) {
+        if !filler.usage.units.has_absent() {
             break;
         }
-        let (name, given_unit, cells) = match form {
-            UseForm::Column(name, unit) => {
-                (name, unit, binding.numbers(name, Volume::PLACES, batch)?)
+        match form {
+            UseForm::Column { name, unit } => {
+                let given = cells.numbers_or_absent(name, Volume::PLACES)?;
+                filler.fill(name, unit, &given);
             }
-            UseForm::Register => (
-                "current_read",
-                Unit::Ccf,
-                register(source, &mut usage, faults)?,
-            ),
-        };
-        let (to_tariff_unit, to_ccf) = (
-            converter(given_unit, unit),
-            converter(given_unit, Unit::Ccf),
-        );
-        for (row, (held, &cell)) in usage.in_tariff_unit.iter_mut().zip(&cells).enumerate() {
-            if *held != ABSENT || cell == ABSENT {
+            UseForm::Register => {
+                let given = filler.register_advances()?;
+                filler.fill("current_read", Unit::Ccf, &given);
+            }
+        }
+    }
+    Ok(DecodedUsage {
+        usage: filler.usage,
+        rollovers: filler.rollovers,
+    })
+}
+
+/// Fills in the rows that have no use yet, from one form after another.
+struct Filler<'a> {
+    cells: &'a Cells<'a>,
+    tariff_unit: Unit,
+    rejections: &'a mut Rejections,
+    usage: UsageColumn,
+    rollovers: Vec<usize>,
+}
+
+impl Filler<'_> {
+    fn fill(&mut self, name: &str, unit: Unit, given: &ParsedColumn) {
+        let to_tariff_unit = Conversion::between(unit, self.tariff_unit);
+        let to_ccf = Conversion::between(unit, Unit::Ccf);
+        for (row, cell) in given.iter().enumerate() {
+            if cell == Parsed::Absent || self.usage.units.get(row).is_some() {
                 continue;
             }
-            if !(0..=MAX_USAGE).contains(&cell) || to_tariff_unit(cell) > MAX_USAGE {
-                let (found, most) = (
-                    || quote(&binding.cell(name, batch, row)),
-                    MAX_USAGE / Volume::SCALE,
-                );
-                let kind = if cell < 0 && cell != UNREADABLE {
-                    "negative"
-                } else {
-                    "not a use that can be read"
-                };
-                let words = || {
-                    format!(
-                        "{name} is {}, which is {kind}; write a number from 0 to {}",
-                        found(),
-                        grouped(most)
-                    )
-                };
-                faults.add(row, || Reason::BadUse.because(words()));
+            if let Parsed::Value(digits @ 0..=MAX_DIGITS) = cell
+                && let units @ ..=MAX_DIGITS = to_tariff_unit.apply(digits)
+            {
+                self.usage.units.set(row, units);
+                if let Some(ccf) = &mut self.usage.converted_ccf {
+                    ccf.set(row, to_ccf.apply(digits));
+                }
+            } else {
+                self.rejections
+                    .reject(row, || bad_use(self.cells, name, row, cell));
+            }
+        }
+    }
+
+    fn register_advances(&mut self) -> Result<ParsedColumn> {
+        let registers = Registers::read(self.cells)?;
+        let mut advances = ParsedColumn::all_absent(self.cells.len());
+        for row in 0..self.cells.len() {
+            if self.usage.units.get(row).is_some() || !registers.has_readings(row) {
                 continue;
             }
-            *held = to_tariff_unit(cell);
-            if let Some(ccf) = &mut usage.converted_ccf {
-                ccf[row] = to_ccf(cell);
+            match registers.advance(row) {
+                Ok(advance) => {
+                    advances.set(row, Parsed::filled(advance.digits));
+                    if advance.rolled_over {
+                        self.rollovers.push(row);
+                    }
+                }
+                Err(fault) => self
+                    .rejections
+                    .reject(row, || fault.rejection(self.cells, row)),
             }
         }
-    }
-    Ok(usage)
-}
-
-fn converter(from: Unit, to: Unit) -> impl Fn(i64) -> i64 {
-    let (numerator, denominator) = from.to(to).parts().expect("units differ by small factors");
-    move |digits| {
-        if from == to {
-            digits
-        } else {
-            divide_rounding(i128::from(digits) * numerator, denominator) as i64
-        }
+        Ok(advances)
     }
 }
 
-/// The use between two readings of the register, for the rows that have none yet.
-fn register(source: &Cells, usage: &mut Usage, faults: &mut Faults) -> Result<Vec<i64>> {
-    let (binding, batch) = (source.binding, source.batch);
-    const NAMES: [&str; 4] = ["previous_read", "current_read", "multiplier", "dials"];
-    let columns = NAMES
-        .iter()
-        .map(|name| source.numbers(name, REGISTER_PLACES))
-        .collect::<Result<Vec<_>>>()?;
-    let mut cells = vec![ABSENT; batch.len()];
-    for row in (0..batch.len()).filter(|&row| usage.in_tariff_unit[row] == ABSENT) {
-        let readings: [i64; 4] = std::array::from_fn(|column| {
-            columns[column].as_ref().map_or(ABSENT, |cells| cells[row])
-        });
-        if readings[..2] == [ABSENT; 2] {
-            continue;
-        }
-        match register_use(readings) {
-            Ok(digits) => {
-                cells[row] = i64::try_from(digits).unwrap_or(UNREADABLE);
-                usage
-                    .rollovers
-                    .extend((readings[1] < readings[0]).then_some(row));
-            }
-            Err((column, fault)) => faults.add(row, || {
-                Reason::BadUse.because(format!(
-                    "{} is {}; {fault}",
-                    NAMES[column],
-                    quote(&binding.cell(NAMES[column], batch, row))
-                ))
-            }),
-        }
-    }
-    Ok(cells)
-}
-
-/// On a fault, which of the four cells is at fault and how.
-fn register_use(
-    [previous, current, multiplier, dials]: [i64; 4],
-) -> Result<i128, (usize, &'static str)> {
-    let multiplier = if multiplier == ABSENT {
-        REGISTER_SCALE
-    } else {
-        multiplier
+fn bad_use(cells: &Cells, name: &str, row: usize, cell: Parsed) -> Rejection {
+    let fault = match cell {
+        Parsed::Value(..0) => "negative",
+        _ => "not a use that can be read",
     };
-    let full_turn = match (dials / REGISTER_SCALE, dials % REGISTER_SCALE) {
-        _ if dials == ABSENT => None,
-        (dials @ 1..=12, 0) => Some(10_i64.pow(dials as u32) * REGISTER_SCALE),
-        _ => return Err((3, "write a whole number from 1 to 12")),
-    };
-    for (column, reading) in [previous, current].into_iter().enumerate() {
-        if reading < 0 {
-            return Err((column, "write a number, 0 or more"));
-        } else if full_turn.is_some_and(|full_turn| reading >= full_turn) {
-            return Err((column, "it has more digits than the meter has dials"));
-        }
-    }
-    let advance = match full_turn {
-        _ if multiplier <= 0 => return Err((2, "write a number above 0")),
-        _ if current >= previous => current - previous,
-        Some(full_turn) => current + full_turn - previous,
-        None => {
-            return Err((
-                1,
-                "that is below previous_read, so the use is negative; for a rollover give dials, and for a new meter give the use",
-            ));
-        }
-    };
-    Ok(divide_rounding(
-        i128::from(advance) * i128::from(multiplier),
-        10_i128.pow(2 * REGISTER_PLACES - Volume::PLACES),
+    Reason::BadUse.because(format!(
+        "{name} is {}, which is {fault}; write a number from 0 to {}",
+        quote(&cells.as_given(name, row)),
+        grouped(MAX_UNITS)
     ))
+}
+
+/// From ten-thousandths of one unit to the nearest ten-thousandth of another.
+#[derive(Clone, Copy)]
+enum Conversion {
+    Same,
+    Scale { numerator: i128, denominator: i128 },
+}
+
+impl Conversion {
+    fn between(from: Unit, to: Unit) -> Self {
+        if from == to {
+            return Self::Same;
+        }
+        let (numerator, denominator) = from.to(to).parts().expect("units differ by small factors");
+        Self::Scale {
+            numerator,
+            denominator,
+        }
+    }
+
+    #[inline]
+    fn apply(self, digits: i64) -> i64 {
+        match self {
+            Self::Same => digits,
+            Self::Scale {
+                numerator,
+                denominator,
+            } => divide_rounding(i128::from(digits) * numerator, denominator) as i64,
+        }
+    }
 }

@@ -1,47 +1,23 @@
 //! The report of a billing run.
 
-use indexmap::IndexMap;
+use std::collections::BTreeMap;
 
-use super::{Chart, Report, dollars};
+use super::chart::{BarLayout, Chart, ChartValue};
+use super::outline::{Report, TOTAL, dollars};
+use crate::bills::{Revenue, Sums};
 use crate::rating::Rates;
-use crate::run::{LineSums, Outcome, Revenue};
+use crate::run::{Outcome, Rejects};
 use crate::tables::{Cell, Sheet, row};
 use crate::units::{Money, Month, Volume};
 use crate::words::{grouped, title};
 
-pub(crate) fn rates_in_words(rates: &Rates) -> String {
-    let name = rates.tariff.title.as_deref().unwrap_or(rates.tariff.name());
-    rates.rates_on.map_or(name.to_owned(), |day| {
-        format!("{name}, at the rates of {day}")
-    })
-}
-
-fn month_name(month: Option<Month>) -> String {
-    month.map_or("No date".to_owned(), |month| month.to_string())
-}
+pub(super) const IN_CCF: &str = "In CCF, or hundreds of cubic feet.";
 
 pub(crate) fn billing(rates: &Rates, outcome: &Outcome) -> Report {
-    let (revenue, total) = (&outcome.revenue, outcome.revenue.total());
-    let months = revenue.by(|month, _| month);
-    let span = match (
-        months.keys().flatten().next(),
-        months.keys().flatten().next_back(),
-    ) {
-        (Some(first), Some(last)) if first != last => format!(". Periods ending {first} to {last}"),
-        (Some(only), _) => format!(". Periods ending in {only}"),
-        _ => String::new(),
-    };
-    let mut report = Report::new("Billing run", format!("{}{span}.", rates_in_words(rates)));
-    report.figure("Revenue billed", dollars(&Money::dollars(total.cents)));
-    report.figure("Bills", grouped(outcome.billed));
-    report.figure("Use, CCF", grouped(Volume::units(total.ccf).fixed(0)));
-    if let Some(average) = Money::dollars(total.cents)
-        .over(&total.bills.into())
-        .filter(|_| total.bills == outcome.billed.cast_signed())
-    {
-        report.figure("Average bill", dollars(&average));
-    }
-    report.figure("Reads rejected", grouped(outcome.rejects.count()));
+    let revenue = &outcome.revenue;
+    let subtitle = format!("{}{}.", rates.in_words(), months_covered(revenue));
+    let mut report = Report::new("Billing run", subtitle);
+    add_headline_figures(&mut report, outcome);
     if outcome.rejects.count() > 0 {
         report.warnings.push(format!(
             "{} of {} reads were rejected and are in none of these figures.",
@@ -49,89 +25,128 @@ pub(crate) fn billing(rates: &Rates, outcome: &Outcome) -> Report {
             grouped(outcome.reads())
         ));
     }
-
-    let by_month_and_class = revenue.groups.iter().map(|((month, schedule), group)| {
-        (
-            month_name(*month),
-            schedule.clone(),
-            Money::dollars(group.all.cents),
-        )
-    });
-    let by_month = Revenue::summary(
-        "by_month",
-        "month",
-        months
-            .into_iter()
-            .map(|(month, sums)| (month_name(month), sums)),
-    );
-    report.section(
-        "Revenue by month",
-        "A bill counts in the month of its period's last day.",
-        Chart::new("$", true, by_month_and_class),
-        by_month,
-    );
-    report.section("Revenue by class", "", None, revenue.by_schedule());
-    by_line(&mut report, revenue, total);
-    report.section(
-        "Rejected reads",
-        "Each is listed in rejects.csv, as it was given.",
-        None,
-        outcome.rejects.to_sheet(),
-    );
+    add_months(&mut report, revenue);
+    report.section("Revenue by class", "", None, revenue_by_schedule(revenue));
+    add_tiers(&mut report, revenue);
+    add_charges(&mut report, revenue);
+    add_rejects(&mut report, "Rejected reads", &outcome.rejects);
     report
 }
 
-fn by_line(report: &mut Report, revenue: &Revenue, total: LineSums) {
-    let mut lines: IndexMap<&str, LineSums> = revenue
-        .groups
-        .values()
-        .flat_map(|group| group.lines.keys())
-        .map(|line| (line.as_str(), LineSums::default()))
-        .collect();
-    revenue
-        .lines()
-        .for_each(|(_, _, line, sums)| lines[line] += sums);
-    lines.retain(|_, sums| *sums != LineSums::default());
+pub(super) fn add_rejects(report: &mut Report, heading: &str, rejects: &Rejects) {
+    let words = "Each is listed in rejects.csv, as it was given.";
+    report.section(heading, words, None, rejects.to_sheet());
+}
 
-    let is_tier = |line: &str| lines.get(line).is_some_and(|sums| sums.ccf != 0);
-    let by_month = revenue
-        .lines()
-        .filter(|(_, _, line, _)| is_tier(line))
-        .map(|(month, _, line, sums)| (month_name(month), title(line), Volume::units(sums.ccf)));
-    let tiers = lines
+fn month_name(month: Option<Month>) -> String {
+    month.map_or("No date".to_owned(), |month| month.to_string())
+}
+
+fn months_covered(revenue: &Revenue) -> String {
+    let months: Vec<Month> = revenue.by(|month, _| month).into_keys().flatten().collect();
+    match months[..] {
+        [] => String::new(),
+        [only] => format!(". Periods ending in {only}"),
+        [first, .., last] => format!(". Periods ending {first} to {last}"),
+    }
+}
+
+fn add_headline_figures(report: &mut Report, outcome: &Outcome) {
+    let sums = outcome.revenue.sums();
+    let billed = Money::dollars(sums.cents);
+    report.figure("Revenue billed", dollars(&billed));
+    report.figure("Bills", grouped(outcome.billed));
+    report.figure("Use, CCF", grouped(Volume::units(sums.ccf).fixed(0)));
+    // Net of a ledger's reversals, an average would mean nothing.
+    if sums.bills == outcome.billed.cast_signed()
+        && let Some(average) = billed.over(&sums.bills.into())
+    {
+        report.figure("Average bill", dollars(&average));
+    }
+    report.figure("Reads rejected", grouped(outcome.rejects.count()));
+}
+
+pub(crate) fn revenue_by_schedule(revenue: &Revenue) -> Sheet {
+    summary(
+        "schedule",
+        revenue.by(|_, schedule| schedule),
+        str::to_owned,
+    )
+}
+
+/// A row for each of `sums`, and their total.
+fn summary<K: Copy>(by: &str, sums: BTreeMap<K, Sums>, name_of: impl Fn(K) -> String) -> Sheet {
+    let mut rows: Vec<_> = sums
         .iter()
-        .filter(|(line, _)| is_tier(line))
-        .map(|(line, sums)| {
-            row![
-                title(line),
-                Cell::Number(Volume::units(sums.ccf), 0),
-                Cell::percent(&sums.ccf.into(), &total.ccf.into()),
-                Cell::cents(sums.cents)
-            ]
-        });
-    let tiers = Sheet::new(
+        .map(|(&key, &sums)| summary_row(&name_of(key), sums))
+        .collect();
+    rows.push(summary_row(TOTAL, sums.into_values().sum()));
+    Sheet::new(&format!("by_{by}"), [by, "bills", "ccf", "amount"], rows)
+}
+
+fn summary_row(name: &str, sums: Sums) -> Vec<Cell> {
+    row![
+        name,
+        Cell::Number(sums.bills.into(), 0),
+        Cell::Number(Volume::units(sums.ccf), 0),
+        Cell::cents(sums.cents),
+    ]
+}
+
+fn add_months(report: &mut Report, revenue: &Revenue) {
+    let by_class = revenue.by(|month, schedule| (month, schedule)).into_iter();
+    let values = by_class.map(|((month, schedule), sums)| ChartValue {
+        category: month_name(month),
+        series: schedule.to_owned(),
+        amount: Money::dollars(sums.cents),
+    });
+    report.section(
+        "Revenue by month",
+        "A bill counts in the month of its period's last day.",
+        Chart::of("$", BarLayout::Stacked, values),
+        summary("month", revenue.by(|month, _| month), month_name),
+    );
+}
+
+fn add_tiers(report: &mut Report, revenue: &Revenue) {
+    let all_ccf = revenue.sums().ccf;
+    let mut tiers = revenue.by_line();
+    tiers.retain(|_, sums| sums.ccf != 0);
+    let by_month = revenue
+        .charged()
+        .filter(|charged| tiers.contains_key(charged.line));
+    let values = by_month.map(|charged| ChartValue {
+        category: month_name(charged.month),
+        series: title(charged.line),
+        amount: Volume::units(charged.sums.ccf),
+    });
+    let rows = tiers.iter().map(|(tier, sums)| {
+        row![
+            title(tier),
+            Cell::Number(Volume::units(sums.ccf), 0),
+            Cell::percent(&sums.ccf.into(), &all_ccf.into()),
+            Cell::cents(sums.cents),
+        ]
+    });
+    let sheet = Sheet::new(
         "by_tier",
         ["tier", "ccf", "share_of_use_percent", "amount"],
-        tiers,
+        rows,
     );
     report.section(
         "Use by tier",
-        "In CCF, or hundreds of cubic feet.",
-        Chart::new("", true, by_month),
-        tiers,
+        IN_CCF,
+        Chart::of("", BarLayout::Stacked, values),
+        sheet,
     );
+}
 
-    let charges = lines.iter().map(|(line, sums)| {
-        row![
-            title(line),
-            Cell::cents(sums.cents),
-            Cell::percent(&sums.cents.into(), &total.cents.into())
-        ]
+fn add_charges(report: &mut Report, revenue: &Revenue) {
+    let all_cents = revenue.sums().cents;
+    let rows = revenue.by_line().into_iter().map(|(line, sums)| {
+        let share = Cell::percent(&sums.cents.into(), &all_cents.into());
+        row![title(line), Cell::cents(sums.cents), share]
     });
-    report.section(
-        "Revenue by charge",
-        "",
-        None,
-        Sheet::new("by_charge", ["charge", "amount", "share_percent"], charges),
-    );
+    let sheet = Sheet::new("by_charge", ["charge", "amount", "share_percent"], rows);
+    report.section("Revenue by charge", "", None, sheet);
 }

@@ -1,67 +1,49 @@
-//! The reports of a ledger's run and of `check`.
+//! The reports of a ledger's run and of a check.
 
-use super::analyses::series;
-use super::billing::rates_in_words;
-use super::{Chart, Report, billing};
-use crate::ledger::Posted;
-use crate::ledger::checks::Findings;
+use super::billing::{add_rejects, billing};
+use super::chart::{BarLayout, Chart};
+use super::outline::{Report, series};
+use crate::ledger::{Findings, Recorded};
 use crate::rating::Rates;
-use crate::run::RejectTally;
+use crate::run::Rejects;
 use crate::words::grouped;
 
-fn add_findings(report: &mut Report, findings: &Findings) {
-    let sheet = findings.to_sheet();
-    report.section(
-        "Exceptions",
-        "Each is listed in exceptions.csv.",
-        Chart::new("", false, series(&sheet, &[1])),
-        sheet,
-    );
-}
-
-pub(crate) fn ledger_run(number: u32, rates: &Rates, posted: &Posted) -> Report {
-    let mut report = billing(rates, &posted.outcome);
+/// A billing run's report, with the exceptions before its tables.
+pub(crate) fn ledger_run(number: u32, rates: &Rates, run: &Recorded) -> Report {
+    let mut report = billing(rates, &run.outcome);
     report.title = format!("Ledger run {number}");
-    for (label, count) in [
-        ("Reversed", posted.reversed),
-        ("Skipped", posted.skipped),
-        ("Held", posted.held),
-        ("Exceptions", posted.findings.count()),
-    ] {
-        report.figure(label, grouped(count));
+    report.figure("Reversed", grouped(run.reversed));
+    report.figure("Skipped", grouped(run.skipped));
+    report.figure("Held", grouped(run.held));
+    report.figure("Exceptions", grouped(run.findings.count()));
+    if run.reversed > 0 {
+        let warning = "Revenue, use and the tables' counts of bills are net of the reversals.";
+        report.warnings.push(warning.to_owned());
     }
-    report.warnings.extend((posted.reversed > 0).then(|| {
-        "Revenue, use and the tables' counts of bills are net of the reversals.".to_owned()
-    }));
     let billing_sections = std::mem::take(&mut report.sections);
-    add_findings(&mut report, &posted.findings);
+    add_findings(&mut report, &run.findings);
     report.sections.extend(billing_sections);
     report
 }
 
-pub(crate) fn check(
-    rates: &Rates,
-    reads: u64,
-    findings: &Findings,
-    rejects: &RejectTally,
-) -> Report {
-    let mut report = Report::new(
-        "Check of reads",
-        format!("{}. Nothing was billed.", rates_in_words(rates)),
-    );
-    for (label, count) in [
-        ("Reads", reads),
-        ("Exceptions", findings.count()),
-        ("Cannot be priced", rejects.count()),
-    ] {
-        report.figure(label, grouped(count));
-    }
+pub(crate) fn check(rates: &Rates, reads: u64, findings: &Findings, rejects: &Rejects) -> Report {
+    let subtitle = format!("{}. Nothing was billed.", rates.in_words());
+    let mut report = Report::new("Check of reads", subtitle);
+    report.figure("Reads", grouped(reads));
+    report.figure("Exceptions", grouped(findings.count()));
+    report.figure("Cannot be priced", grouped(rejects.count()));
     add_findings(&mut report, findings);
-    report.section(
-        "Reads that cannot be priced",
-        "Each is listed in rejects.csv, as it was given.",
-        None,
-        rejects.to_sheet(),
-    );
+    add_rejects(&mut report, "Reads that cannot be priced", rejects);
     report
+}
+
+fn add_findings(report: &mut Report, findings: &Findings) {
+    let sheet = findings.to_sheet();
+    let chart = Chart::of("", BarLayout::SideBySide, series(&sheet, &["count"]));
+    report.section(
+        "Exceptions",
+        "Each is listed in exceptions.csv.",
+        chart,
+        sheet,
+    );
 }

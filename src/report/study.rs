@@ -1,132 +1,173 @@
 //! The report of a rate study, which reads from the rates back to the budget.
 
-use indexmap::IndexMap;
-
-use super::analyses::series;
-use super::{Chart, Report, dollars};
-use crate::study::{Results, Study};
+use super::chart::{BarLayout, Chart, ChartValue};
+use super::outline::{Report, dollars};
+use crate::study::{Increase, RateSet, Results, Study};
 use crate::tables::{Cell, Sheet, row};
 use crate::words::title;
 
-pub(crate) fn study(study: &Study, results: &Results) -> Report {
-    let source = study
-        .source
-        .as_ref()
-        .map(|source| format!(" Inputs: {}", source.trim()))
-        .unwrap_or_default();
-    let mut report = Report::new("Rate study", format!("{}.{source}", study.title));
-    let sheet = |name: &str| results.sheets[name].clone();
-    report.warnings.clone_from(&results.warnings);
-    report.figure(
-        format!("Requirement, fiscal year {}", results.test_year),
-        dollars(&results.requirement),
-    );
-    report.figure(
-        if results.is_solved {
-            "Yearly increase, solved"
-        } else {
-            "First increase"
-        },
-        format!("{}%", results.increase_percent.decimals(0, 2)),
-    );
-    if let Some(gap) = results.sheets["revenue_proof"]
-        .rows
-        .first()
-        .and_then(|row| row[4].number())
-    {
-        report.figure("Revenue less requirement", dollars(gap));
-    }
+/// The rows of the financial plan that its chart shows.
+const CHARTED_ITEMS: [&str; 2] = ["existing_revenue", "requirement"];
 
-    let (rates, parts) = (&results.sheets["rates"], &results.sheets["rate_parts"]);
-    for own in rates.rows.chunk_by(|a, b| a[0] == b[0]) {
-        let name = own[0][0].to_string();
-        report.section(
-            &title(&name),
-            "",
-            None,
-            Sheet::new(
-                &format!("rates_{name}"),
-                &rates.columns[1..],
-                own.iter().map(|row| row[1..].to_vec()),
-            ),
-        );
-        let own_parts: Vec<&Vec<Cell>> = parts
-            .rows
-            .iter()
-            .filter(|row| row[0] == own[0][0])
-            .collect();
-        let workings: IndexMap<String, String> = own_parts
-            .iter()
-            .map(|row| (row[2].to_string(), row[4].to_string()))
-            .collect();
-        let words: String = workings
-            .iter()
-            .filter(|(_, working)| !working.is_empty())
-            .map(|(part, working)| format!("{} = {working}. ", title(part)))
-            .collect();
-        let rows = own_parts.chunk_by(|a, b| a[1] == b[1]).map(|parts| {
-            row![parts[0][1].clone()]
-                .into_iter()
-                .chain(parts.iter().map(|part| part[3].clone()))
-                .collect()
-        });
-        let trace = Sheet::new(
-            &format!("parts_{name}"),
-            ["for"]
-                .into_iter()
-                .chain(workings.keys().map(String::as_str)),
-            rows,
-        );
-        report.section(
-            &format!("{}: the parts of the first year's rates", title(&name)),
-            &words,
-            None,
-            trace,
-        );
+pub(crate) fn study(study: &Study, results: &Results) -> Report {
+    let mut report = Report::new("Rate study", subtitle(study));
+    report.warnings.clone_from(&results.warnings);
+    add_headline_figures(&mut report, results);
+    for set in &results.rate_sets {
+        add_rates(&mut report, study, set);
+        add_rate_parts(&mut report, set);
     }
     report.section(
         "Revenue proof",
-        "Each year's rates for a full year, priced by the engine that bills, against the requirement.",
+        "Each year's rates for a full year, priced by the engine that bills, against the \
+         requirement.",
         None,
-        sheet("revenue_proof"),
+        results.sheets.revenue_proof.clone(),
     );
-    let classes = sheet("cost_by_class");
-    report.section(
-        "Cost by class",
-        "Each class bears each component in proportion to its units.",
-        Chart::new("$", false, series(&classes, &[2, 1])),
-        classes,
-    );
-    let words = "In a rate's parts, unit_ and a component's name is its unit cost here; cost_ is one row's share of its cost; total_ is all of it.";
-    report.section("Unit costs", words, None, sheet("unit_costs"));
-    report.section("Units of service", "", None, sheet("units_of_service"));
-    report.section(
-        "From functions to components",
-        "The test year's costs, and then each move between components.",
-        None,
-        sheet("cost_allocation"),
-    );
-    let plan = sheet("financial_plan");
-    let charted = plan
-        .rows
-        .iter()
-        .filter(|row| ["Existing revenue", "Requirement"].contains(&row[0].to_string().as_str()));
-    let by_year = charted.flat_map(|row| {
-        plan.columns.iter().zip(row).filter_map(|(year, cell)| {
-            Some((year.clone(), row[0].to_string(), cell.number()?.clone()))
-        })
-    });
+    add_cost_of_service(&mut report, results);
     report.section(
         "Financial plan",
         "By fiscal year, each named for the year it ends in.",
-        Chart::new("$", false, by_year),
-        plan.clone(),
+        plan_chart(study, results),
+        results.sheets.financial_plan.clone(),
     );
     report.section(
         "Workings",
         "Every other name that the formulas above use.",
         None,
-        sheet("workings"),
+        results.sheets.workings.clone(),
     );
     report
+}
+
+fn subtitle(study: &Study) -> String {
+    match &study.source {
+        Some(source) => format!("{}. Inputs: {}", study.title, source.trim()),
+        None => format!("{}.", study.title),
+    }
+}
+
+fn add_headline_figures(report: &mut Report, results: &Results) {
+    report.figure(
+        format!("Requirement, fiscal year {}", results.test_year),
+        dollars(&results.requirement),
+    );
+    let increase_label = match results.increase {
+        Increase::Solved => "Yearly increase, solved",
+        Increase::Given => "First increase",
+    };
+    let percent = results.increase_percent.decimals(0, 2);
+    report.figure(increase_label, format!("{percent}%"));
+    if let Some(surplus) = &results.proof_surplus {
+        report.figure("Revenue less requirement", dollars(surplus));
+    }
+}
+
+/// A set's rates, with a column for each date on which they take effect.
+fn add_rates(report: &mut Report, study: &Study, set: &RateSet) {
+    let mut columns = vec!["for".to_owned()];
+    columns.extend(study.years.effective.iter().map(ToString::to_string));
+    let mut rows = Vec::new();
+    for rate in &set.rows {
+        let mut cells = row![rate.label()];
+        for amount in &rate.by_year {
+            cells.push(Cell::Number(amount.clone(), set.places));
+        }
+        rows.push(cells);
+    }
+    let sheet = Sheet::new(&format!("rates_{}", set.name), columns, rows);
+    report.section(&title(&set.name), "", None, sheet);
+}
+
+/// A set's first rates with a column for each of their parts, under the parts' formulas.
+fn add_rate_parts(report: &mut Report, set: &RateSet) {
+    let mut columns = vec!["for"];
+    let mut formulas = String::new();
+    for part in &set.parts {
+        columns.push(&part.name);
+        if let Some(working) = &part.working {
+            formulas += &format!("{} = {working}. ", title(&part.name));
+        }
+    }
+    columns.push("rate");
+
+    let mut rows = Vec::new();
+    for rate in set.normal_rows() {
+        let mut cells = row![rate.label()];
+        for amount in &rate.parts {
+            cells.push(Cell::Number(amount.clone(), RateSet::PART_PLACES));
+        }
+        cells.push(Cell::Number(rate.in_test_year().clone(), set.places));
+        rows.push(cells);
+    }
+    let heading = format!("{}: the parts of the first year's rates", title(&set.name));
+    let sheet = Sheet::new(&format!("parts_{}", set.name), columns, rows);
+    report.section(&heading, &formulas, None, sheet);
+}
+
+fn add_cost_of_service(report: &mut Report, results: &Results) {
+    let sheets = &results.sheets;
+    report.section(
+        "Cost by class",
+        "Each class bears each component in proportion to its units.",
+        class_chart(results),
+        sheets.cost_by_class.clone(),
+    );
+    report.section(
+        "Unit costs",
+        "In a rate's parts, unit_ and a component's name is its unit cost here; cost_ is one \
+         row's share of its cost; total_ is all of it.",
+        None,
+        sheets.unit_costs.clone(),
+    );
+    report.section(
+        "Units of service",
+        "",
+        None,
+        sheets.units_of_service.clone(),
+    );
+    report.section(
+        "From functions to components",
+        "The test year's costs, and then each move between components.",
+        None,
+        sheets.cost_allocation.clone(),
+    );
+}
+
+/// What each class pays now, beside what it costs to serve.
+fn class_chart(results: &Results) -> Option<Chart> {
+    let mut values = Vec::new();
+    for class in &results.classes {
+        if let Some(revenue) = &class.existing_revenue {
+            values.push(ChartValue {
+                category: class.name.clone(),
+                series: "Existing revenue".to_owned(),
+                amount: revenue.clone(),
+            });
+        }
+        values.push(ChartValue {
+            category: class.name.clone(),
+            series: "Cost of service".to_owned(),
+            amount: class.cost_of_service.clone(),
+        });
+    }
+    Chart::of("$", BarLayout::SideBySide, values)
+}
+
+/// Each year's revenue at the existing rates, beside its requirement.
+fn plan_chart(study: &Study, results: &Results) -> Option<Chart> {
+    let mut values = Vec::new();
+    for item in &results.plan {
+        if !CHARTED_ITEMS.contains(&item.name.as_str()) {
+            continue;
+        }
+        for (year, amount) in study.years.names.iter().zip(&item.by_year) {
+            values.push(ChartValue {
+                category: year.to_string(),
+                series: title(&item.name),
+                amount: amount.clone(),
+            });
+        }
+    }
+    Chart::of("$", BarLayout::SideBySide, values)
 }

@@ -4,36 +4,21 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use serde::Deserialize;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::error::{Context, Result, bail, error};
+use super::files::{file_names, write_file};
+use crate::error::{Context, Error, ErrorKind, Place, Result, Setting, error, message};
 
+const FORMAT: u32 = 1;
+const RUN_FILE: &str = "run.json";
 /// What file browsers leave in any folder that they show.
 const LITTER: [&str; 3] = [".DS_Store", "Thumbs.db", "desktop.ini"];
 
-pub(crate) fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
-    fs::write(path, contents).context(format_args!("cannot write {}", path.display()))
-}
-
-/// Has `write` fill a file beside `path`, which takes its place once it is whole.
-pub(crate) fn replace_file(path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
-    let failure = format!("cannot write {}", path.display());
-    let parent = std::path::absolute(path)
-        .context(&failure)?
-        .with_file_name("");
-    fs::create_dir_all(&parent).context(&failure)?;
-    let staging = tempfile::Builder::new()
-        .prefix(".partial-")
-        .tempdir_in(parent)
-        .context(&failure)?;
-    let temporary = staging.path().join("file");
-    write(&temporary)?;
-    fs::rename(temporary, path).context(failure)
-}
-
 /// Dropped without [`Self::commit`], it leaves nothing behind.
 pub(crate) struct OutputFolder {
+    /// As `run.json` records it.
     command: &'static str,
     target: PathBuf,
     staging: TempDir,
@@ -41,27 +26,32 @@ pub(crate) struct OutputFolder {
     _lock: Option<File>,
 }
 
+/// What an earlier run's `run.json` says of its folder.
+#[derive(Deserialize)]
+struct EarlierRun {
+    /// Its version, which shows that the file is ours.
+    #[serde(rename = "curbstop")]
+    _version: String,
+    command: String,
+    files: Vec<String>,
+}
+
 impl OutputFolder {
     pub fn create(target: &Path, command: &'static str) -> Result<Self> {
         let failure = format!("cannot write {}", target.display());
         check_replaceable(target, command)?;
-        let target = fs::canonicalize(target)
-            .or_else(|_| std::path::absolute(target))
-            .context(&failure)?;
-        let (parent, name) = target
-            .parent()
-            .zip(target.file_name())
-            .ok_or_else(|| error!("{failure}: name a folder inside it"))?;
+        let target = fs::canonicalize(target).or_else(|_| std::path::absolute(target));
+        let target = target.context(&failure)?;
+        let (Some(parent), Some(name)) = (target.parent(), target.file_name()) else {
+            return Err(error!(BadOption, "{failure}: name a folder inside it"));
+        };
         fs::create_dir_all(parent).context(&failure)?;
+
         let prefix = format!(".{}.partial-", name.to_string_lossy());
         remove_abandoned(parent, &prefix);
-        let staging = tempfile::Builder::new()
-            .prefix(&prefix)
-            .tempdir_in(parent)
-            .context(&failure)?;
-        let lock = File::open(staging.path())
-            .ok()
-            .filter(|folder| folder.try_lock().is_ok());
+        let staging = tempfile::Builder::new().prefix(&prefix).tempdir_in(parent);
+        let staging = staging.context(&failure)?;
+        let lock = try_lock(staging.path());
         Ok(Self {
             command,
             target,
@@ -70,6 +60,7 @@ impl OutputFolder {
         })
     }
 
+    /// Where the run's files go for now.
     pub fn path(&self) -> &Path {
         self.staging.path()
     }
@@ -77,13 +68,18 @@ impl OutputFolder {
     /// Writes `run.json`, with `details` after the versions, and replaces the earlier run.
     pub fn commit(self, details: Value) -> Result<()> {
         let failure = format!("cannot replace {}", self.target.display());
-        let mut manifest =
-            json!({ "format": 1, "curbstop": env!("CARGO_PKG_VERSION"), "command": self.command });
+        let mut record = json!({
+            "format": FORMAT,
+            "curbstop": env!("CARGO_PKG_VERSION"),
+            "command": self.command,
+        });
         for (key, value) in details.as_object().into_iter().flatten() {
-            manifest[key] = value.clone();
+            record[key] = value.clone();
         }
-        manifest["files"] = file_names(self.path()).context(&failure)?.into();
-        write_file(&self.path().join("run.json"), format!("{manifest:#}\n"))?;
+        record["files"] = file_names(self.path()).context(&failure)?.into();
+        write_file(&self.path().join(RUN_FILE), format!("{record:#}\n"))?;
+
+        // Someone may have saved a file there while the run went on.
         check_replaceable(&self.target, self.command)?;
         let Ok(earlier) = fs::metadata(&self.target) else {
             return fs::rename(self.path(), &self.target).context(failure);
@@ -94,58 +90,57 @@ impl OutputFolder {
     }
 }
 
-pub(crate) fn file_names(folder: &Path) -> io::Result<Vec<String>> {
-    let names =
-        fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()));
-    let mut names = names.collect::<io::Result<Vec<_>>>()?;
-    names.sort();
-    Ok(names)
+impl EarlierRun {
+    fn in_folder(folder: &Path) -> Option<Self> {
+        serde_json::from_slice(&fs::read(folder.join(RUN_FILE)).ok()?).ok()
+    }
+
+    fn wrote(&self, name: &str) -> bool {
+        name == RUN_FILE || self.files.iter().any(|file| file == name)
+    }
 }
 
+/// Only an earlier run of the same command may be replaced.
 fn check_replaceable(target: &Path, command: &str) -> Result<()> {
     let names = match file_names(target) {
         Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(()),
         names => names.context(format_args!("cannot use {} as a folder", target.display()))?,
     };
-    let manifest: Value = fs::read(target.join("run.json"))
-        .ok()
-        .and_then(|bytes| serde_json::from_slice(&bytes).ok())
-        .unwrap_or_default();
-    let is_ours = |name: &str| {
-        manifest["curbstop"].is_string()
-            && manifest["files"]
-                .as_array()
-                .is_some_and(|files| name == "run.json" || files.contains(&name.into()))
-    };
-    if let Some(other) = names
-        .iter()
-        .find(|name| !is_ours(name) && !LITTER.contains(&name.as_str()))
-    {
-        bail!(
-            "{} holds {other}, which is not from an earlier run; move it or choose another --out",
-            target.display()
-        );
-    }
-    match manifest["command"].as_str() {
-        Some(earlier) if earlier != command => {
-            bail!(
-                "{} holds the output of {earlier}; choose another --out",
-                target.display()
-            )
+    let earlier = EarlierRun::in_folder(target);
+    for name in &names {
+        let is_ours = earlier.as_ref().is_some_and(|earlier| earlier.wrote(name));
+        if !is_ours && !LITTER.contains(&name.as_str()) {
+            let fault = format!("{name}, which is not from an earlier run; move it or");
+            return Err(in_use(target, &fault));
         }
+    }
+    match earlier {
+        Some(earlier) if earlier.command != command => Err(in_use(
+            target,
+            &format!("the output of {};", earlier.command),
+        )),
         _ => Ok(()),
     }
 }
 
+fn in_use(target: &Path, holding: &str) -> Error {
+    let fault = format!("{} holds {holding} choose another ", target.display());
+    Error::new(ErrorKind::FolderInUse, message![fault, Setting::Out])
+        .about(Place::in_file(target.display()))
+}
+
+fn try_lock(folder: &Path) -> Option<File> {
+    File::open(folder)
+        .ok()
+        .filter(|folder| folder.try_lock().is_ok())
+}
+
 /// Removes the staging folders of runs that were killed. Failing to is no reason to stop this one.
 fn remove_abandoned(parent: &Path, prefix: &str) {
-    for name in file_names(parent)
-        .unwrap_or_default()
-        .iter()
-        .filter(|name| name.starts_with(prefix))
-    {
-        if File::open(parent.join(name)).is_ok_and(|folder| folder.try_lock().is_ok()) {
-            let _ = fs::remove_dir_all(parent.join(name));
+    for name in file_names(parent).unwrap_or_default() {
+        let folder = parent.join(&name);
+        if name.starts_with(prefix) && try_lock(&folder).is_some() {
+            let _ = fs::remove_dir_all(folder);
         }
     }
 }
@@ -153,19 +148,18 @@ fn remove_abandoned(parent: &Path, prefix: &str) {
 /// Swaps two folders: in one step where the system can, and otherwise by way of a third name.
 fn exchange(new: &Path, old: &Path) -> io::Result<()> {
     #[cfg(target_os = "linux")]
-    if rustix::fs::renameat_with(
-        rustix::fs::CWD,
-        new,
-        rustix::fs::CWD,
-        old,
-        rustix::fs::RenameFlags::EXCHANGE,
-    )
-    .is_ok()
     {
-        return Ok(());
+        use rustix::fs::{CWD, RenameFlags, renameat_with};
+        if renameat_with(CWD, new, CWD, old, RenameFlags::EXCHANGE).is_ok() {
+            return Ok(());
+        }
     }
     let aside = old.with_added_extension(format!("replaced-{}", std::process::id()));
     fs::rename(old, &aside)?;
-    fs::rename(new, old).inspect_err(|_| _ = fs::rename(&aside, old))?;
+    if let Err(cause) = fs::rename(new, old) {
+        // The first failure is the one to report, whether or not the earlier run can be put back.
+        let _ = fs::rename(&aside, old);
+        return Err(cause);
+    }
     fs::rename(aside, new)
 }

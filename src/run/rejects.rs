@@ -1,153 +1,65 @@
-//! `rejects.csv`: each read that was not billed, why, and the read as it was given.
+//! The reads of a run that were not billed.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{self, BufReader, Seek, Write};
-use std::path::Path;
 
-use arrow_cast::display::{ArrayFormatter, FormatOptions};
-use indexmap::IndexSet;
-use tempfile::SpooledTempFile;
+use serde_json::Value;
 
-use super::Slice;
-use crate::error::{Context, Result};
-use crate::reads::ReadSource;
+use crate::error::Place;
 use crate::rejection::{Reason, Rejection};
-use crate::tables::{Sheet, end_csv_row, push_csv_text, row};
+use crate::tables::{Sheet, row};
 
-const OWN_COLUMNS: [&str; 5] = ["file", "row", "account_id", "reason", "reason_code"];
-
-/// The columns of every file of reads, under their own headers, so that mended rejects can be billed as they are.
-pub(crate) struct RejectLayout {
-    headers: IndexSet<String>,
-    /// For each file and each of `headers`, the file's column.
-    columns: Vec<Vec<Option<usize>>>,
+/// The reads of a run that were not billed.
+#[derive(Clone, Debug, Default)]
+pub struct Rejects {
+    by_reason: BTreeMap<Reason, Tally>,
+    pub(super) reads: Vec<RejectedRead>,
 }
 
-/// How many reads were rejected for each reason, and the first of them in words.
-#[derive(Clone, Default)]
-pub(crate) struct RejectTally(BTreeMap<Reason, (u64, String)>);
-
-/// The rejects of one batch.
-#[derive(Default)]
-pub(crate) struct Rejected {
-    /// A batch of rejects is many times the size of its bills, so a large one waits on disk.
-    csv: Option<SpooledTempFile>,
-    tally: RejectTally,
+#[derive(Clone, Debug)]
+struct Tally {
+    count: u64,
+    /// The first such rejection in words, with its place.
+    first: String,
 }
 
-impl RejectLayout {
-    pub fn new(source: &ReadSource) -> Self {
-        let (mut headers, mut columns) = (IndexSet::new(), Vec::new());
-        for decoder in &source.decoders {
-            let mut own: Vec<Option<usize>> = Vec::new();
-            for (column, header) in decoder.table().headers.iter().enumerate() {
-                let is_taken = |name: &str| {
-                    OWN_COLUMNS
-                        .iter()
-                        .any(|own| crate::words::fold(own) == crate::words::fold(name))
-                };
-                if is_taken(header) && decoder.account_column() == Some(column) {
-                    continue;
-                }
-                let mut name = header.clone();
-                while is_taken(&name)
-                    || headers
-                        .get_index_of(&name)
-                        .is_some_and(|index| own.get(index).is_some_and(Option::is_some))
-                {
-                    name = format!("given_{name}");
-                }
-                let index = headers.insert_full(name).0;
-                own.resize(own.len().max(index + 1), None);
-                own[index] = Some(column);
-            }
-            columns.push(own);
-        }
-        columns
-            .iter_mut()
-            .for_each(|own| own.resize(headers.len(), None));
-        Self { headers, columns }
-    }
-
-    pub fn encode(&self, slice: &Slice, rejected: &[(usize, Rejection)]) -> Result<Rejected> {
-        const HELD_BYTES: usize = 1 << 20;
-        let (mut spool, mut tally, file) = (
-            SpooledTempFile::new(HELD_BYTES),
-            RejectTally::default(),
-            &slice.decoder.table().name,
-        );
-        let options = FormatOptions::default();
-        let formatter = |column: &Option<usize>| {
-            ArrayFormatter::try_new(&slice.batch.columns[(*column)?], &options).ok()
-        };
-        let (formatters, mut given): (Vec<_>, _) = (
-            self.columns[slice.file].iter().map(formatter).collect(),
-            String::new(),
-        );
-        for rejected in rejected.chunks(1024) {
-            let mut csv = Vec::new();
-            for (row, rejection) in rejected {
-                let (number, words) = (
-                    slice.batch.rows[*row],
-                    &*rejection.message().worded(crate::cli::wording::FLAGS),
-                );
-                tally
-                    .0
-                    .entry(rejection.reason())
-                    .or_insert_with(|| {
-                        (
-                            0,
-                            if words.starts_with(file) {
-                                words.to_owned()
-                            } else {
-                                format!("{file}, row {number}: {words}")
-                            },
-                        )
-                    })
-                    .0 += 1;
-                for cell in [
-                    file,
-                    &number.to_string(),
-                    slice.reads.account(*row),
-                    words,
-                    rejection.code(),
-                ] {
-                    push_csv_text(&mut csv, cell);
-                    csv.push(b',');
-                }
-                for formatter in &formatters {
-                    given.clear();
-                    // A cell that cannot be shown, such as an infinite date, is left empty.
-                    let _ = formatter
-                        .as_ref()
-                        .map(|formatter| formatter.value(*row).write(&mut given));
-                    push_csv_text(&mut csv, &given);
-                    csv.push(b',');
-                }
-                end_csv_row(&mut csv);
-            }
-            spool
-                .write_all(&csv)
-                .context("cannot write a temporary file; check TMPDIR")?;
-        }
-        Ok(Rejected {
-            csv: Some(spool),
-            tally,
-        })
-    }
+/// One read that was not billed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RejectedRead {
+    /// Its file and row.
+    pub place: Place,
+    /// Its account, or nothing if it has none.
+    pub account_id: String,
+    /// Why it was not billed.
+    pub rejection: Rejection,
 }
 
-impl RejectTally {
+impl Rejects {
+    /// How many there are.
     pub fn count(&self) -> u64 {
-        self.0.values().map(|(count, _)| count).sum()
+        self.by_reason.values().map(|tally| tally.count).sum()
     }
 
-    pub fn to_sheet(&self) -> Sheet {
-        let rows = self
-            .0
+    /// How many have a [code](Rejection::code), such as `bad_use`.
+    pub fn count_of(&self, code: &str) -> u64 {
+        let found = self
+            .by_reason
             .iter()
-            .map(|(reason, (count, first))| row![reason.code(), *count, first]);
+            .find(|(reason, _)| reason.code() == code);
+        found.map_or(0, |(_, tally)| tally.count)
+    }
+
+    /// Each of them, in the order of the input, if the run had no folder to write to.
+    ///
+    /// A run that has one lists them in `rejects.csv` and keeps none here, as there may be millions.
+    pub fn reads(&self) -> &[RejectedRead] {
+        &self.reads
+    }
+
+    /// A row for each code, with its count and the first such read.
+    pub fn to_sheet(&self) -> Sheet {
+        let tallies = self.by_reason.iter();
+        let rows = tallies.map(|(reason, tally)| row![reason.code(), tally.count, &tally.first]);
         Sheet::new(
             "rejects_by_reason",
             ["rejected_for", "reads", "the_first"],
@@ -155,51 +67,32 @@ impl RejectTally {
         )
     }
 
-    pub fn to_json(&self) -> serde_json::Value {
-        self.0
+    /// The counts by code.
+    pub(crate) fn to_json(&self) -> Value {
+        self.by_reason
             .iter()
-            .map(|(reason, (count, _))| (reason.code(), *count))
+            .map(|(reason, tally)| (reason.code(), tally.count))
             .collect()
     }
-}
 
-pub(crate) struct RejectWriter {
-    file: File,
-    failure: String,
-    pub tally: RejectTally,
-}
-
-impl RejectWriter {
-    pub fn create(folder: &Path, layout: &RejectLayout) -> Result<Self> {
-        let path = folder.join("rejects.csv");
-        let failure = format!("cannot write {}", path.display());
-        let mut file = File::create(path).context(&failure)?;
-        let header = Sheet::new(
-            "rejects",
-            OWN_COLUMNS
-                .into_iter()
-                .chain(layout.headers.iter().map(String::as_str)),
-            [],
-        );
-        file.write_all(&header.to_csv()).context(&failure)?;
-        Ok(Self {
-            file,
-            failure,
-            tally: RejectTally::default(),
-        })
+    /// Counts one more. `in_words` is called only for the first of a reason.
+    pub(super) fn count_one(&mut self, reason: Reason, in_words: impl FnOnce() -> String) {
+        let tally = self.by_reason.entry(reason);
+        tally
+            .or_insert_with(|| Tally {
+                count: 0,
+                first: in_words(),
+            })
+            .count += 1;
     }
 
-    pub fn append(&mut self, rejected: Rejected) -> Result<()> {
-        for (reason, (count, first)) in rejected.tally.0 {
-            self.tally.0.entry(reason).or_insert((0, first)).0 += count;
+    pub(super) fn add(&mut self, later: Self) {
+        for (reason, Tally { count, first }) in later.by_reason {
+            self.by_reason
+                .entry(reason)
+                .or_insert(Tally { count: 0, first })
+                .count += count;
         }
-        let Some(mut csv) = rejected.csv else {
-            return Ok(());
-        };
-        csv.rewind()
-            .and_then(|()| {
-                io::copy(&mut BufReader::with_capacity(1 << 16, csv), &mut self.file).map(drop)
-            })
-            .context(&self.failure)
+        self.reads.extend(later.reads);
     }
 }

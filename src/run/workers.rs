@@ -3,160 +3,170 @@
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use crate::error::{Context, Error, ErrorKind, Result, error};
 
-use crate::error::{Context, Error, Result};
-use crate::reads::{Decoder, ReadSource, Reads};
-use crate::tables::Batch;
+/// As much as a main thread has. A formula is worked out by recursion, on whichever thread meets it.
+const STACK_BYTES: usize = 8 << 20;
 
 pub(crate) struct Workers {
     pool: rayon::ThreadPool,
 }
 
-/// One batch of one file of reads, as given and as typed.
-pub(crate) struct Slice<'a> {
-    /// Counts the batches of all files; the same in every pass over them.
-    pub number: usize,
-    pub file: usize,
-    pub decoder: &'a Decoder,
-    pub batch: Batch,
-    pub reads: Reads,
-}
-
-/// Results that wait for earlier ones.
-struct Queue<T, F> {
-    next: usize,
-    ready: BTreeMap<usize, Result<T>>,
-    take: F,
-    failure: Option<Error>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Wakes the other workers if its own panics, so that the panic is reported and not waited on for ever.
-struct StopOnPanic<'a, T, F>(&'a Mutex<Queue<T, F>>, &'a Condvar);
-
-impl<T, F> Drop for StopOnPanic<'_, T, F> {
-    fn drop(&mut self) {
-        if std::thread::panicking() {
-            lock(self.0).failure = Some(crate::error::error!(Internal, "a worker panicked"));
-            self.1.notify_all();
-        }
-    }
-}
-
 impl Workers {
     /// One for each core, unless `threads` says otherwise.
     pub fn new(threads: Option<usize>) -> Result<Self> {
+        const ONE_FOR_EACH_CORE: usize = 0;
         let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads.unwrap_or(0))
-            .stack_size(8 << 20)
-            .build();
+            .num_threads(threads.unwrap_or(ONE_FOR_EACH_CORE))
+            .stack_size(STACK_BYTES)
+            .build()
+            .context("cannot start threads");
         Ok(Self {
-            pool: pool.context("cannot start threads")?,
+            pool: pool.map_err(|error| error.with_kind(ErrorKind::Io))?,
         })
     }
 
-    /// Does `work` on each job, each worker with a `state` of its own, and hands the results to `take` in order.
+    /// Does `work` on each task, and hands the results to `take` in the order of the tasks.
     ///
-    /// The error returned is that of the earliest job that fails, whatever the number of threads.
-    pub fn in_order<J, S, T: Send>(
+    /// The error returned is that of the earliest task that fails, whatever the number of threads.
+    pub fn in_order<Task, Done: Send>(
         &self,
-        jobs: impl Iterator<Item = Result<J>> + Send,
-        state: impl Fn() -> S + Sync,
-        work: impl Fn(&mut S, J) -> Result<T> + Sync,
-        take: impl FnMut(T) -> Result<()> + Send,
+        tasks: impl Iterator<Item = Result<Task>> + Send,
+        work: impl Fn(Task) -> Result<Done> + Sync,
+        take: impl FnMut(Done) -> Result<()> + Send,
     ) -> Result<()> {
-        let jobs = Mutex::new((jobs.fuse().enumerate(), false));
-        let next_job = || {
-            let (jobs, has_failed) = &mut *lock(&jobs);
-            if *has_failed {
-                None
-            } else {
-                jobs.next().inspect(|(_, job)| *has_failed = job.is_err())
-            }
-        };
-        let (queue, turn) = (
-            Mutex::new(Queue {
-                next: 0,
-                ready: BTreeMap::new(),
-                take,
-                failure: None,
-            }),
-            Condvar::new(),
-        );
-        let most_ahead = self.pool.current_num_threads() + 1;
+        self.in_order_with(tasks, || (), |(), task| work(task), take)
+    }
+
+    /// As [`Self::in_order`], where each worker keeps a state of its own, such as a cache.
+    pub fn in_order_with<Task, State, Done: Send>(
+        &self,
+        tasks: impl Iterator<Item = Result<Task>> + Send,
+        new_state: impl Fn() -> State + Sync,
+        work: impl Fn(&mut State, Task) -> Result<Done> + Sync,
+        take: impl FnMut(Done) -> Result<()> + Send,
+    ) -> Result<()> {
+        let tasks = Mutex::new(Tasks {
+            rest: Some(tasks),
+            claimed: 0,
+        });
+        // With one to spare, a worker seldom waits for a slower one.
+        let results = Results::new(self.pool.current_num_threads() + 1, take);
         self.pool.broadcast(|_| {
-            let (mut state, _stop) = (state(), StopOnPanic(&queue, &turn));
-            while let Some((number, job)) = next_job() {
-                let result = job.and_then(|job| work(&mut state, job));
-                let is_too_far_ahead = |queue: &mut Queue<_, _>| {
-                    queue.failure.is_none() && number >= queue.next + most_ahead
+            let _guard = StopOnPanic(&results);
+            let mut state = new_state();
+            loop {
+                let Some(claimed) = lock(&tasks).claim() else {
+                    return;
                 };
-                let queue = &mut *turn
-                    .wait_while(lock(&queue), is_too_far_ahead)
-                    .unwrap_or_else(PoisonError::into_inner);
-                queue.ready.insert(number, result);
-                while let Some(result) = queue
-                    .ready
-                    .remove(&queue.next)
-                    .filter(|_| queue.failure.is_none())
-                {
-                    queue.failure = result.and_then(&mut queue.take).err();
-                    queue.next += 1;
-                }
-                turn.notify_all();
-                if queue.failure.is_some() {
+                let result = claimed.task.and_then(|task| work(&mut state, task));
+                if results.hand_in(claimed.number, result) == Flow::Stop {
                     return;
                 }
             }
         });
-        lock(&queue).failure.take().map_or(Ok(()), Err)
+        lock(&results.queue).failure.take().map_or(Ok(()), Err)
+    }
+}
+
+/// A panic is reported once all the workers have ended, so a poisoned lock need not be.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+struct Tasks<I> {
+    /// `None` once the tasks have ended, or failed: a file cannot be read past a fault.
+    rest: Option<I>,
+    claimed: usize,
+}
+
+struct Claimed<Task> {
+    number: usize,
+    task: Result<Task>,
+}
+
+impl<Task, I: Iterator<Item = Result<Task>>> Tasks<I> {
+    fn claim(&mut self) -> Option<Claimed<Task>> {
+        let task = self.rest.as_mut()?.next();
+        if !matches!(task, Some(Ok(_))) {
+            self.rest = None;
+        }
+        let number = self.claimed;
+        self.claimed += 1;
+        Some(Claimed {
+            number,
+            task: task?,
+        })
+    }
+}
+
+#[derive(PartialEq)]
+enum Flow {
+    Continue,
+    Stop,
+}
+
+/// Results that wait for earlier ones.
+struct Results<Done, Take> {
+    queue: Mutex<Queue<Done, Take>>,
+    has_moved: Condvar,
+    /// How far past the next result a worker may get, which is what keeps memory flat.
+    most_ahead: usize,
+}
+
+struct Queue<Done, Take> {
+    /// The number of the result that is to be taken next.
+    next: usize,
+    waiting: BTreeMap<usize, Result<Done>>,
+    take: Take,
+    failure: Option<Error>,
+}
+
+impl<Done, Take: FnMut(Done) -> Result<()>> Results<Done, Take> {
+    fn new(most_ahead: usize, take: Take) -> Self {
+        let queue = Queue {
+            next: 0,
+            waiting: BTreeMap::new(),
+            take,
+            failure: None,
+        };
+        Self {
+            queue: Mutex::new(queue),
+            has_moved: Condvar::new(),
+            most_ahead,
+        }
     }
 
-    /// [`Self::in_order`] over the batches of reads, with a progress bar where standard error is a terminal.
-    pub fn each_slice<'a, S, T: Send>(
-        &self,
-        source: &'a ReadSource,
-        state: impl Fn() -> S + Sync,
-        work: impl Fn(&mut S, Slice<'a>) -> Result<T> + Sync,
-        take: impl FnMut(T) -> Result<()> + Send,
-    ) -> Result<()> {
-        let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left")
-            .expect("the template is valid");
-        let bytes = source
-            .decoders
-            .iter()
-            .map(|decoder| decoder.table().bytes)
-            .sum();
-        let progress = ProgressBar::new(bytes)
-            .with_style(style)
-            .with_finish(ProgressFinish::AndClear);
-        let chunks = source
-            .decoders
-            .iter()
-            .enumerate()
-            .flat_map(|(file, decoder)| decoder.table().chunks().map(move |chunk| (file, chunk)));
-        let jobs = chunks
-            .enumerate()
-            .map(|(number, (file, chunk))| Ok((number, file, chunk?)));
-        let decode_and_work =
-            |state: &mut S, (number, file, chunk): (usize, usize, crate::tables::Chunk)| {
-                progress.inc(chunk.weight);
-                let (decoder, batch) = (&source.decoders[file], chunk.decode()?);
-                work(
-                    state,
-                    Slice {
-                        number,
-                        file,
-                        decoder,
-                        reads: decoder.decode(&batch)?,
-                        batch,
-                    },
-                )
-            };
-        self.in_order(jobs, state, decode_and_work, take)
+    /// Whichever worker fills the gap also takes all the results that were waiting for it.
+    fn hand_in(&self, number: usize, result: Result<Done>) -> Flow {
+        let waited = self.has_moved.wait_while(lock(&self.queue), |queue| {
+            queue.failure.is_none() && number >= queue.next + self.most_ahead
+        });
+        let queue = &mut *waited.unwrap_or_else(PoisonError::into_inner);
+        queue.waiting.insert(number, result);
+        while queue.failure.is_none()
+            && let Some(result) = queue.waiting.remove(&queue.next)
+        {
+            queue.failure = result.and_then(&mut queue.take).err();
+            queue.next += 1;
+        }
+        self.has_moved.notify_all();
+        if queue.failure.is_some() {
+            Flow::Stop
+        } else {
+            Flow::Continue
+        }
+    }
+}
+
+/// Wakes the other workers if its own panics, so that they do not wait for its result for ever.
+struct StopOnPanic<'a, Done, Take>(&'a Results<Done, Take>);
+
+impl<Done, Take> Drop for StopOnPanic<'_, Done, Take> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            lock(&self.0.queue).failure = Some(error!(Internal, "a worker panicked"));
+            self.0.has_moved.notify_all();
+        }
     }
 }

@@ -1,82 +1,64 @@
 //! What a file's own cells show about its order of day and month, and its decimal mark.
 //!
-//! Each is settled once for a file, when a cell first needs it, by reading the file from its start. So the answer does
-//! not depend on which thread asks, and a file of plain dates and numbers is never read twice.
+//! Each is settled once for a file, when a cell first needs it, by reading the file from its start.
+//! So the answer does not depend on which thread asks, and a file of plain dates and whole numbers
+//! is never read twice.
 
 use std::sync::{Arc, OnceLock};
 
-use super::dates::{self, DateOrder, Written};
+use super::dates::{self, DateForm, DateOrder, WrittenDate};
 use super::numbers::{self, DecimalMark};
-use super::{ReadOptions, Table, columns};
-use crate::error::{Result, bail};
+use super::options::ReadOptions;
+use super::survey::{Custom, Evidence, Survey};
+use super::table::Table;
+use crate::error::{Context, Error, Result, Setting, error, message};
 use crate::units::{Day, Ratio};
-use crate::words::quote;
 
+/// A limit on the batches of a survey that lets it read to the end of the file.
+const WHOLE_FILE: usize = usize::MAX;
+/// Fewer day-first dates than this may be slips of the hand.
+const MIN_TRUSTED_DAY_FIRST_DATES: usize = 3;
+
+/// Reads the dates and numbers of one file. Each of its errors has that file as its place.
 pub(crate) struct Conventions {
     table: Arc<Table>,
     date_columns: Vec<usize>,
     number_columns: Vec<usize>,
     date_order: OnceLock<Result<DateOrder>>,
-    decimal: OnceLock<Result<DecimalMark>>,
-}
-
-/// What one cell says about two ways to read a file.
-enum Evidence {
-    OnlyFirst,
-    OnlySecond,
-    /// It reads differently each way.
-    Either,
-    None,
-}
-
-/// A cell of each kind of evidence, with its row, and how many cells speak for each way.
-#[derive(Default)]
-struct Findings {
-    examples: [Option<String>; 3],
-    counts: [usize; 3],
+    decimal_mark: OnceLock<Result<DecimalMark>>,
 }
 
 impl Conventions {
+    /// What `options` leaves open will be worked out from the columns at these positions.
     pub fn new(
         table: &Arc<Table>,
         options: &ReadOptions,
         date_columns: Vec<usize>,
         number_columns: Vec<usize>,
     ) -> Self {
-        let date_order = options
-            .date_order
-            .map_or_else(OnceLock::new, |order| Ok(order).into());
-        let decimal = options
-            .decimal
-            .map_or_else(OnceLock::new, |mark| Ok(mark).into());
         Self {
             table: Arc::clone(table),
             date_columns,
             number_columns,
-            date_order,
-            decimal,
+            date_order: settled_if_given(options.date_order),
+            decimal_mark: settled_if_given(options.decimal),
         }
     }
 
-    /// `None` for text that is no date. A month alone counts as its first day, if `takes_month`.
-    pub fn day(&self, text: &str, takes_month: bool) -> Result<Option<Day>> {
-        Ok(match dates::parse(text) {
-            Some(Written::Day(day)) => Some(day),
-            Some(Written::Month(month)) if takes_month => Some(month.first_day()),
-            Some(Written::Numeric { mdy, dmy }) if mdy == dmy => mdy,
-            Some(Written::Numeric { .. }) => dates::parse_day_in(
-                text,
-                self.date_order
-                    .get_or_init(|| self.settle_date_order())
-                    .clone()?,
-            ),
-            _ => None,
-        })
+    /// The day that a cell names. It is `None` for text that is no date of that form.
+    pub fn day(&self, text: &str, form: DateForm) -> Result<Option<Day>> {
+        match dates::parse(text) {
+            Some(WrittenDate::Month(month)) if form == DateForm::DayOrMonth => {
+                Ok(Some(month.first_day()))
+            }
+            Some(written) => self.day_of(written),
+            None => Ok(None),
+        }
     }
 
-    /// `None` for text that is no number.
+    /// The number in a cell. It is `None` for text that is no number.
     pub fn number(&self, text: &str) -> Result<Option<Ratio>> {
-        let mark = if text.contains(['.', ',']) {
+        let mark = if has_mark(text) {
             self.decimal()?
         } else {
             DecimalMark::Point
@@ -84,149 +66,170 @@ impl Conventions {
         Ok(numbers::parse(text, mark))
     }
 
+    /// The file's decimal mark.
     pub(super) fn decimal(&self) -> Result<DecimalMark> {
-        self.decimal.get_or_init(|| self.settle_decimal()).clone()
+        let settled = self.decimal_mark.get_or_init(|| {
+            settle_decimal_mark(&self.table, &self.number_columns).at(&self.table.place())
+        });
+        settled.clone()
     }
 
-    /// Reads on until a batch has a cell that only one way can read, or for `most_batches`.
-    fn survey(
-        &self,
-        positions: &[usize],
-        most_batches: usize,
-        judge: impl Fn(&str) -> Evidence,
-    ) -> Result<Findings> {
-        let mut findings = Findings::default();
-        for chunk in self.table.chunks_of(Some(positions)).take(most_batches) {
-            let batch = chunk?.decode()?;
-            for array in positions
-                .iter()
-                .map(|&position| &batch.columns[position])
-                .filter(|array| columns::is_text(array))
-            {
-                for (text, row) in columns::text(array)?.iter().zip(&batch.rows) {
-                    let (text, kind) = (
-                        text.unwrap_or_default(),
-                        judge(text.unwrap_or_default()) as usize,
-                    );
-                    if let Some(example) = findings.examples.get_mut(kind) {
-                        example.get_or_insert_with(|| format!("{} in row {row}", quote(text)));
-                        findings.counts[kind] += 1;
-                    }
-                }
-            }
-            if findings.counts[0] + findings.counts[1] > 0 {
-                break;
-            }
-        }
-        Ok(findings)
+    fn date_order(&self) -> Result<DateOrder> {
+        let settled = self.date_order.get_or_init(|| {
+            settle_date_order(&self.table, &self.date_columns).at(&self.table.place())
+        });
+        settled.clone()
     }
 
-    fn settle_date_order(&self) -> Result<DateOrder> {
-        const ADVICE: &str = "say which with --date-order mdy or --date-order dmy";
-        let findings = self.survey(&self.date_columns, usize::MAX, |text| {
-            match dates::parse(text) {
-                Some(Written::Numeric { dmy: None, .. }) => Evidence::OnlyFirst,
-                Some(Written::Numeric { mdy: None, .. }) => Evidence::OnlySecond,
-                Some(Written::Numeric { mdy, dmy }) if mdy != dmy => Evidence::Either,
-                _ => Evidence::None,
-            }
-        })?;
-        match (
-            findings.verdict(DateOrder::Mdy, DateOrder::Dmy),
-            findings.examples,
-        ) {
-            // A slip or two in a file of month-first dates must not turn them all around.
-            (Some(DateOrder::Dmy), [_, Some(dmy), _])
-                if findings.counts[1] < 3 && findings.counts[2] > 2 * findings.counts[1] + 1 =>
-            {
-                bail!(
-                    "{}: hardly a date but {dmy} shows the day first, which leaves the others ambiguous; {ADVICE}",
-                    self.table.name
-                )
-            }
-            (Some(order), _) => Ok(order),
-            (None, [Some(mdy), Some(dmy), _]) => {
-                bail!(
-                    "{}: {mdy} has the month first, but {dmy} the day; {ADVICE}",
-                    self.table.name
-                )
-            }
-            (None, [.., either]) => {
-                let example = either.unwrap_or_else(|| "a date".to_owned());
-                bail!(
-                    "{}: {example} is ambiguous, and no date shows whether the month or the day comes first; {ADVICE}",
-                    self.table.name
-                )
-            }
+    /// The file's order is asked for only where it makes a difference.
+    fn day_of(&self, written: WrittenDate) -> Result<Option<Day>> {
+        let month_first = written.day_in(DateOrder::MonthFirst);
+        if month_first == written.day_in(DateOrder::DayFirst) {
+            return Ok(month_first);
         }
-    }
-
-    fn settle_decimal(&self) -> Result<DecimalMark> {
-        const ADVICE: &str = "say which with --decimal point or --decimal comma";
-        // Spreadsheets that write decimal commas do not separate cells with commas.
-        let is_presumed = matches!(self.table.delimiter(), None | Some(b','));
-        let has_whole_numbers = std::cell::Cell::new(false);
-        let findings = self.survey(
-            &self.number_columns,
-            if is_presumed { 1 } else { usize::MAX },
-            |text| {
-                if !text.contains(['.', ',']) {
-                    has_whole_numbers.set(has_whole_numbers.get() || !text.is_empty());
-                    return Evidence::None;
-                }
-                match (
-                    numbers::parse(text, DecimalMark::Point),
-                    numbers::parse(text, DecimalMark::Comma),
-                ) {
-                    (Some(_), None) => Evidence::OnlyFirst,
-                    (None, Some(_)) => Evidence::OnlySecond,
-                    (Some(_), Some(_)) => Evidence::Either,
-                    (None, None) => Evidence::None,
-                }
-            },
-        )?;
-        let is_american =
-            is_presumed || (self.table.delimiter() != Some(b';') && has_whole_numbers.get());
-        match (
-            findings.verdict(DecimalMark::Point, DecimalMark::Comma),
-            findings.examples,
-        ) {
-            // One slip of the hand in a file of commas must not turn its thousands into decimals.
-            (Some(DecimalMark::Comma), [_, Some(comma), Some(either)])
-                if is_presumed && findings.counts[1] <= findings.counts[2] =>
-            {
-                bail!(
-                    "{}: {comma} has a decimal comma, which leaves {either} ambiguous; {ADVICE}",
-                    self.table.name
-                )
-            }
-            (Some(mark), _) => Ok(mark),
-            (None, [Some(_), Some(_), _]) if is_presumed => Ok(DecimalMark::Point),
-            (None, [Some(point), Some(comma), _]) => {
-                bail!(
-                    "{}: {point} has a decimal point, but {comma} a comma; {ADVICE}",
-                    self.table.name
-                )
-            }
-            (None, [.., Some(either)]) if !is_american => {
-                bail!(
-                    "{}: {either} is ambiguous, and no number shows which mark is the decimal one; {ADVICE}",
-                    self.table.name
-                )
-            }
-            (None, _) => Ok(DecimalMark::Point),
-        }
+        Ok(written.day_in(self.date_order()?))
     }
 }
 
-impl Findings {
-    /// The way that nearly all the telling cells agree on. The few others are then unreadable cells.
-    fn verdict<T>(&self, first: T, second: T) -> Option<T> {
-        const OVERWHELMING: usize = 10;
-        match self.counts {
-            [a, b, _] if a > b * OVERWHELMING => Some(first),
-            [a, b, _] if b > a * OVERWHELMING => Some(second),
-            _ => None,
+fn settled_if_given<T>(given: Option<T>) -> OnceLock<Result<T>> {
+    match given {
+        Some(choice) => OnceLock::from(Ok(choice)),
+        None => OnceLock::new(),
+    }
+}
+
+fn settle_date_order(table: &Table, columns: &[usize]) -> Result<DateOrder> {
+    let survey = Survey::take(table, columns, WHOLE_FILE, judge_date)?;
+    let month_first = &survey.american.example;
+    let day_first = &survey.european.example;
+    let doubt = match survey.winner() {
+        Some(Custom::American) => return Ok(DateOrder::MonthFirst),
+        Some(Custom::European) if may_be_slips_of_date(&survey) => error!(
+            "hardly a date but {day_first} shows the day first, which leaves the others ambiguous"
+        ),
+        Some(Custom::European) => return Ok(DateOrder::DayFirst),
+        None if survey.has_both_customs() => {
+            error!("{month_first} has the month first, but {day_first} the day")
         }
+        None => no_telling_date(&survey),
+    };
+    Err(doubt.advising(message![
+        "say which with ",
+        Setting::MonthFirst,
+        " or ",
+        Setting::DayFirst,
+    ]))
+}
+
+fn judge_date(text: &str) -> Evidence {
+    let Some(written) = dates::parse(text) else {
+        return Evidence::None;
+    };
+    let month_first = written.day_in(DateOrder::MonthFirst);
+    let day_first = written.day_in(DateOrder::DayFirst);
+    if month_first == day_first {
+        return Evidence::None;
+    }
+    evidence_of(month_first, day_first)
+}
+
+/// A slip or two in a file of month-first dates must not turn all the others around. Where the day
+/// really is first, most dates show it, so the ambiguous ones are not twice as many.
+fn may_be_slips_of_date(survey: &Survey) -> bool {
+    let day_first = survey.european.count;
+    day_first < MIN_TRUSTED_DAY_FIRST_DATES && survey.ambiguous.count > 2 * day_first + 1
+}
+
+fn no_telling_date(survey: &Survey) -> Error {
+    let example = if survey.ambiguous.exist() {
+        &survey.ambiguous.example
+    } else {
+        "a date"
+    };
+    error!("{example} is ambiguous, and no date shows whether the month or the day comes first")
+}
+
+fn settle_decimal_mark(table: &Table, columns: &[usize]) -> Result<DecimalMark> {
+    match table.delimiter() {
+        // Spreadsheets that write decimal commas do not separate cells with commas.
+        None | Some(b',') => point_unless_disproved(table, columns),
+        Some(delimiter) => mark_by_evidence(table, columns, delimiter),
+    }
+}
+
+/// For a file that is presumed to have decimal points. Only its first batch is looked at.
+fn point_unless_disproved(table: &Table, columns: &[usize]) -> Result<DecimalMark> {
+    let survey = Survey::take(table, columns, 1, judge_number)?;
+    if survey.winner() != Some(Custom::European) {
+        return Ok(DecimalMark::Point);
+    }
+    // One slip of the hand must not turn the file's thousands separators into decimal commas.
+    if survey.european.count <= survey.ambiguous.count {
+        return Err(ask_for_mark(error!(
+            "{} has a decimal comma, which leaves {} ambiguous",
+            survey.european.example, survey.ambiguous.example
+        )));
+    }
+    Ok(DecimalMark::Comma)
+}
+
+/// For a file with semicolons, tabs or bars between its cells, which may have either mark.
+fn mark_by_evidence(table: &Table, columns: &[usize], delimiter: u8) -> Result<DecimalMark> {
+    let mut has_whole_numbers = false;
+    let survey = Survey::take(table, columns, WHOLE_FILE, |text| {
+        has_whole_numbers |= !text.is_empty() && !has_mark(text);
+        judge_number(text)
+    })?;
+    match survey.winner() {
+        Some(Custom::American) => return Ok(DecimalMark::Point),
+        Some(Custom::European) => return Ok(DecimalMark::Comma),
+        None => {}
+    }
+    if survey.has_both_customs() {
+        return Err(ask_for_mark(error!(
+            "{} has a decimal point, but {} a comma",
+            survey.american.example, survey.european.example
+        )));
+    }
+    // Among whole numbers, `1,234` is read the American way, unless semicolons suggest otherwise.
+    let seems_american = has_whole_numbers && delimiter != b';';
+    if survey.ambiguous.exist() && !seems_american {
+        return Err(ask_for_mark(error!(
+            "{} is ambiguous, and no number shows which mark is the decimal one",
+            survey.ambiguous.example
+        )));
+    }
+    Ok(DecimalMark::Point)
+}
+
+fn ask_for_mark(doubt: Error) -> Error {
+    doubt.advising(message![
+        "say which with ",
+        Setting::DecimalPoint,
+        " or ",
+        Setting::DecimalComma,
+    ])
+}
+
+fn has_mark(text: &str) -> bool {
+    text.contains(['.', ','])
+}
+
+fn judge_number(text: &str) -> Evidence {
+    if !has_mark(text) {
+        return Evidence::None;
+    }
+    let with_point = numbers::parse(text, DecimalMark::Point);
+    let with_comma = numbers::parse(text, DecimalMark::Comma);
+    evidence_of(with_point, with_comma)
+}
+
+/// The evidence of a cell, from what each way makes of it.
+fn evidence_of<T>(american: Option<T>, european: Option<T>) -> Evidence {
+    match (american, european) {
+        (Some(_), None) => Evidence::For(Custom::American),
+        (None, Some(_)) => Evidence::For(Custom::European),
+        (Some(_), Some(_)) => Evidence::Ambiguous,
+        (None, None) => Evidence::None,
     }
 }

@@ -1,210 +1,187 @@
 //! Dates as utilities, databases and spreadsheets write them.
 
+use super::date_tokens::{DateNumber, DateToken, tokens};
 use crate::units::{Day, Month};
 
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
-const WEEKDAYS: [&str; 7] = [
-    "monday",
-    "tuesday",
-    "wednesday",
-    "thursday",
-    "friday",
-    "saturday",
-    "sunday",
-];
 /// A spreadsheet's number for 1970-01-01.
 const SERIAL_OF_EPOCH: i32 = 25_569;
+/// A spreadsheet's number for a day in February 1982. A smaller number is not taken for a date.
+const MIN_SERIAL: u32 = 30_001;
+/// A year of two digits is in the 1900s from this one on, and in the 2000s below it.
+const FIRST_SHORT_YEAR_OF_1900S: u32 = 70;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum DateOrder {
-    /// Month first: 07/01/2025 is July 1
-    Mdy,
-    /// Day first: 07/01/2025 is January 7
-    Dmy,
+/// Which comes first in a date such as `07/01/2025`.
+///
+/// It is needed only for a file whose own dates do not show it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DateOrder {
+    /// `07/01/2025` is July 1.
+    MonthFirst,
+    /// `07/01/2025` is January 7.
+    DayFirst,
 }
 
+/// What a column of dates may hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Written {
+pub(crate) enum DateForm {
+    Day,
+    /// A month alone stands for its first day.
+    DayOrMonth,
+}
+
+/// What a cell says, before the order of its file is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum WrittenDate {
     Day(Day),
     Month(Month),
-    /// Two numbers and a year, as each order reads them.
+    /// Two numbers and a year, as each order reads them. At least one order gives a day.
     Numeric {
-        mdy: Option<Day>,
-        dmy: Option<Day>,
+        month_first: Option<Day>,
+        day_first: Option<Day>,
     },
 }
 
-#[derive(Clone, Copy)]
-enum Token {
-    Digits { value: u32, length: usize },
-    Month(u32),
+impl WrittenDate {
+    /// The day that is meant in a file of this order. A month alone is no day.
+    pub fn day_in(self, order: DateOrder) -> Option<Day> {
+        match self {
+            Self::Day(day) => Some(day),
+            Self::Month(_) => None,
+            Self::Numeric {
+                month_first,
+                day_first,
+            } => match order {
+                DateOrder::MonthFirst => month_first,
+                DateOrder::DayFirst => day_first,
+            },
+        }
+    }
 }
 
-/// A date that needs no `--date-order`.
+/// A date that stands alone. It is read month first, and refused if it could be another day.
 pub(crate) fn parse_day(text: &str) -> Option<Day> {
-    match parse(text)? {
-        Written::Day(day) => Some(day),
-        Written::Numeric {
-            mdy: Some(mdy),
-            dmy,
-        } if dmy.is_none_or(|dmy| dmy == mdy) => Some(mdy),
-        Written::Month(_) | Written::Numeric { .. } => None,
-    }
+    let written = parse(text)?;
+    let day = written.day_in(DateOrder::MonthFirst)?;
+    let other_day = written.day_in(DateOrder::DayFirst);
+    other_day.is_none_or(|other| other == day).then_some(day)
 }
 
 /// A date from a source whose order of day and month is known.
 pub(crate) fn parse_day_in(text: &str, order: DateOrder) -> Option<Day> {
-    match parse(text)? {
-        Written::Day(day) => Some(day),
-        Written::Numeric { mdy, dmy } => {
-            if order == DateOrder::Mdy {
-                mdy
-            } else {
-                dmy
-            }
-        }
-        Written::Month(_) => None,
-    }
+    parse(text)?.day_in(order)
 }
 
-/// Whether a meter size has been through a spreadsheet, which turns `5/8` into `8-May` and `1 1/2` into a date too.
+/// Whether a meter size has been through a spreadsheet, which turns `5/8` into `8-May`, and
+/// `1 1/2` into a date too.
 pub(crate) fn looks_like_date(text: &str) -> bool {
-    match tokens(text).as_deref() {
-        Some([Token::Month(_), _] | [_, Token::Month(_)]) => true,
-        Some(
-            [
-                Token::Digits { length: 1, .. },
-                _,
-                Token::Digits { length: 1, .. },
-            ],
-        ) => false,
-        Some(_) => !text.contains('.') && parse(text).is_some(),
-        None => false,
-    }
-}
-
-pub(super) fn parse(text: &str) -> Option<Written> {
-    use Token::{Digits, Month as Named};
-    let day = |year: u32, month, day| Day::from_ymd(year.cast_signed(), month, day);
-    let month = |year, month| day(year, month, 1).map(|first| Written::Month(first.month()));
-    let year = |value: u32, length| match length {
-        2 => Some(value + if value < 70 { 2000 } else { 1900 }),
-        4 => Some(value),
-        _ => None,
+    use DateToken::{MonthName, Number};
+    let Some(tokens) = tokens(text) else {
+        return false;
     };
-    match *tokens(text)?.as_slice() {
-        [Digits { value, length: 8 }] => {
-            day(value / 10_000, value / 100 % 100, value % 100).map(Written::Day)
-        }
-        [Digits { value, length: 6 }] => month(value / 100, value % 100),
-        [Digits { value, length: 5 }] | [Digits { value, length: 5 }, Digits { value: 0, .. }] => {
-            (value > 30_000)
-                .then_some(Day(value.cast_signed() - SERIAL_OF_EPOCH))?
-                .checked()
-                .map(Written::Day)
-        }
-        [
-            Digits {
-                value: y,
-                length: 4,
-            },
-            Digits { value: m, .. } | Named(m),
-        ]
-        | [
-            Digits { value: m, .. },
-            Digits {
-                value: y,
-                length: 4,
-            },
-        ] => month(y, m),
-        [Named(m), Digits { value, length }] => month(year(value, length)?, m),
-        [
-            Digits {
-                value: y,
-                length: 4,
-            },
-            Digits { value: m, .. } | Named(m),
-            Digits { value: d, .. },
-        ] => day(y, m, d).map(Written::Day),
-        [Named(m), Digits { value: d, .. }, Digits { value, length }]
-        | [Digits { value: d, .. }, Named(m), Digits { value, length }] => {
-            day(year(value, length)?, m, d).map(Written::Day)
-        }
-        [
-            Digits { value: first, .. },
-            Digits { value: second, .. },
-            Digits { value, length },
-        ] => {
-            let (mdy, dmy) = (
-                day(year(value, length)?, first, second),
-                day(year(value, length)?, second, first),
-            );
-            mdy.or(dmy).map(|_| Written::Numeric { mdy, dmy })
-        }
+    match *tokens {
+        [MonthName(_), _] | [_, MonthName(_)] => true,
+        // This is a whole number and a fraction, such as `1-1/2`.
+        [Number(first), _, Number(last)] if first.digits == 1 && last.digits == 1 => false,
+        _ => !text.contains('.') && parse(text).is_some(),
+    }
+}
+
+/// Reads a day or a month in any of the usual spellings.
+pub(super) fn parse(text: &str) -> Option<WrittenDate> {
+    match *tokens(text)? {
+        [DateToken::Number(number)] => from_one_number(number),
+        [first, second] => from_two_tokens(first, second),
+        [first, second, DateToken::Number(last)] => from_three_tokens(first, second, last),
         _ => None,
     }
 }
 
-/// The numbers and month name of a date. A time of day is dropped: the date stands as it is written.
-fn tokens(text: &str) -> Option<smallvec::SmallVec<[Token; 3]>> {
-    let (mut tokens, mut rest) = (smallvec::SmallVec::new(), text);
-    loop {
-        rest = rest.trim_start_matches([' ', '-', '/', '.', ',', '\u{a0}']);
-        if rest.is_empty()
-            || (!tokens.is_empty() && is_time(rest.strip_prefix(['T', ':']).unwrap_or(rest)))
-        {
-            return Some(tokens);
-        }
-        let is_digits = rest.starts_with(|c: char| c.is_ascii_digit());
-        let length = rest
-            .bytes()
-            .take_while(|byte| {
-                if is_digits {
-                    byte.is_ascii_digit()
-                } else {
-                    byte.is_ascii_alphabetic()
-                }
-            })
-            .count();
-        let word;
-        (word, rest) = rest.split_at(length);
-        let begins = |name: &&str| {
-            length >= 3
-                && name
-                    .get(..length)
-                    .is_some_and(|start| start.eq_ignore_ascii_case(word))
-        };
-        if is_digits && tokens.len() < 3 {
-            tokens.push(Token::Digits {
-                value: word.parse().ok()?,
-                length,
-            });
-        } else if let Some(index) = MONTHS.iter().position(begins) {
-            tokens.push(Token::Month(index as u32 + 1));
-        } else if !WEEKDAYS.iter().any(begins) && !["st", "nd", "rd", "th"].contains(&word) {
-            return None;
-        }
+/// Reads `20240731`, `202407`, or a spreadsheet's `45504`.
+fn from_one_number(number: DateNumber) -> Option<WrittenDate> {
+    let value = number.value;
+    match number.digits {
+        8 => written_day(value / 10_000, value / 100 % 100, value % 100),
+        6 => written_month(value / 100, value % 100),
+        5 => from_serial(value),
+        _ => None,
     }
 }
 
-fn is_time(text: &str) -> bool {
-    matches!(
-        text.as_bytes(),
-        [b'0'..=b'9', b':', b'0'..=b'5', ..] | [b'0'..=b'2', b'0'..=b'9', b':', b'0'..=b'5', ..]
-    ) || text.starts_with("12.00.00")
+/// Reads `45504.0`, `2024-07`, `2024 July`, `7/2024` or `Jul-24`.
+fn from_two_tokens(first: DateToken, second: DateToken) -> Option<WrittenDate> {
+    use DateToken::{MonthName, Number};
+    match (first, second) {
+        (Number(serial), Number(fraction)) if serial.digits == 5 && fraction.value == 0 => {
+            from_serial(serial.value)
+        }
+        (Number(year), month) if year.is_full_year() => written_month(year.value, month.value()),
+        (Number(month), Number(year)) if year.is_full_year() => {
+            written_month(year.value, month.value)
+        }
+        (MonthName(month), Number(year)) => written_month(full_year(year)?, month),
+        _ => None,
+    }
+}
+
+/// Reads `2024-07-31`, `July 31, 2024`, `31-Jul-24`, `7/31/2024` or `31/7/2024`.
+fn from_three_tokens(first: DateToken, second: DateToken, last: DateNumber) -> Option<WrittenDate> {
+    use DateToken::{MonthName, Number};
+    match (first, second) {
+        (Number(year), month) if year.is_full_year() => {
+            written_day(year.value, month.value(), last.value)
+        }
+        (MonthName(month), Number(day)) | (Number(day), MonthName(month)) => {
+            written_day(full_year(last)?, month, day.value)
+        }
+        (Number(first), Number(second)) => {
+            in_either_order(first.value, second.value, full_year(last)?)
+        }
+        (MonthName(_), MonthName(_)) => None,
+    }
+}
+
+fn in_either_order(first: u32, second: u32, year: u32) -> Option<WrittenDate> {
+    let month_first = calendar_day(year, first, second);
+    let day_first = calendar_day(year, second, first);
+    if month_first.is_none() && day_first.is_none() {
+        return None;
+    }
+    Some(WrittenDate::Numeric {
+        month_first,
+        day_first,
+    })
+}
+
+fn from_serial(serial: u32) -> Option<WrittenDate> {
+    if serial < MIN_SERIAL {
+        return None;
+    }
+    let day = Day(serial.cast_signed() - SERIAL_OF_EPOCH);
+    day.checked().map(WrittenDate::Day)
+}
+
+/// A year of two or four digits, with its century.
+fn full_year(year: DateNumber) -> Option<u32> {
+    match year.digits {
+        2 if year.value < FIRST_SHORT_YEAR_OF_1900S => Some(2000 + year.value),
+        2 => Some(1900 + year.value),
+        4 => Some(year.value),
+        _ => None,
+    }
+}
+
+fn calendar_day(year: u32, month: u32, day: u32) -> Option<Day> {
+    Day::from_ymd(year.cast_signed(), month, day)
+}
+
+fn written_day(year: u32, month: u32, day: u32) -> Option<WrittenDate> {
+    calendar_day(year, month, day).map(WrittenDate::Day)
+}
+
+fn written_month(year: u32, month: u32) -> Option<WrittenDate> {
+    let first_day = calendar_day(year, month, 1)?;
+    Some(WrittenDate::Month(first_day.month()))
 }
 
 #[cfg(test)]
@@ -234,7 +211,7 @@ mod tests {
         for text in ["2024-07", "7/2024", "202407", "Jul-24", "July 2024"] {
             assert_eq!(
                 parse(text),
-                Some(Written::Month(Month::new(2024, 7))),
+                Some(WrittenDate::Month(Month::new(2024, 7))),
                 "{text}"
             );
         }
@@ -259,15 +236,11 @@ mod tests {
 
     #[test]
     fn sizes_are_told_from_the_dates_they_become() {
-        assert!(
-            ["8-May", "Mar-04", "2024-05-08", "5/8/2024", "45420"]
-                .into_iter()
-                .all(looks_like_date)
-        );
-        assert!(
-            !["5/8", "1-1/2", "1 1/2", "0.625", "1.5000", "12"]
-                .into_iter()
-                .any(looks_like_date)
-        );
+        for date in ["8-May", "Mar-04", "2024-05-08", "5/8/2024", "45420"] {
+            assert!(looks_like_date(date), "{date}");
+        }
+        for size in ["5/8", "1-1/2", "1 1/2", "0.625", "1.5000", "12"] {
+            assert!(!looks_like_date(size), "{size}");
+        }
     }
 }

@@ -2,14 +2,54 @@
 
 use crate::units::Ratio;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum DecimalMark {
-    /// 1,234.5
+/// What may stand between thousands, whichever the decimal mark is: spaces and apostrophes.
+const NEUTRAL_SEPARATORS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
+/// A hyphen, and the minus sign of typesetters.
+const MINUS_SIGNS: [char; 2] = ['-', '−'];
+/// Any number of this many digits fits an `i64`.
+const MAX_PLAIN_LENGTH: usize = 18;
+const POWERS_OF_TEN: [i64; 10] = [
+    1,
+    10,
+    100,
+    1_000,
+    10_000,
+    100_000,
+    1_000_000,
+    10_000_000,
+    100_000_000,
+    1_000_000_000,
+];
+
+/// What stands between the whole part of a number and its decimals.
+///
+/// It is needed only for a file whose own numbers do not show it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DecimalMark {
+    /// As in `1,234.5`.
     Point,
-    /// 1.234,5
+    /// As in `1.234,5`.
     Comma,
 }
 
+impl DecimalMark {
+    fn character(self) -> char {
+        match self {
+            Self::Point => '.',
+            Self::Comma => ',',
+        }
+    }
+
+    fn thousands_separator(self) -> char {
+        match self {
+            Self::Point => ',',
+            Self::Comma => '.',
+        }
+    }
+}
+
+/// Reads a yes or a no, in any of the usual spellings.
 pub(crate) fn parse_flag(text: &str) -> Option<bool> {
     match text.trim().to_ascii_lowercase().as_str() {
         "true" | "t" | "yes" | "y" | "1" | "1.0" => Some(true),
@@ -23,61 +63,68 @@ pub(crate) fn is_absent(text: &str) -> bool {
     matches!(text, "" | "NA" | "N/A" | "n/a" | "NULL" | "null" | "\\N")
 }
 
-/// A number with any of a currency sign, thousands separators, and a minus or an accountant's brackets.
+/// Reads a number that may have a dollar sign, thousands separators, and a minus or an
+/// accountant's brackets.
 pub(super) fn parse(text: &str, mark: DecimalMark) -> Option<Ratio> {
-    let (decimal, thousands) = if mark == DecimalMark::Point {
-        ('.', ',')
-    } else {
-        (',', '.')
-    };
-    fn bare(text: &str) -> &str {
-        text.trim().trim_start_matches('$').trim_start()
+    let text = without_dollar_sign(text);
+    if let Some(magnitude) = without_minus(text) {
+        return Some(-&parse_unsigned(magnitude, mark)?);
     }
-    let text = bare(text);
-    let negative = text
-        .strip_prefix('(')
-        .and_then(|inner| inner.strip_suffix(')'));
-    let negative = negative
-        .or(text.strip_prefix(['-', '−']))
-        .or(text.strip_suffix('-'));
-    let unsigned = bare(negative.or(text.strip_prefix('+')).unwrap_or(text));
-    let (whole, fraction) =
-        unsigned.split_at(unsigned.find([decimal, 'e', 'E']).unwrap_or(unsigned.len()));
-    let groups: Vec<&str> = whole
-        .split([thousands, ' ', '\u{a0}', '\u{202f}', '\'', '’'])
-        .collect();
-    let is_grouped = (1..=3).contains(&groups[0].len())
-        && !groups[0].starts_with('0')
-        && groups[1..].iter().all(|group| group.len() == 3);
-    if (groups.len() > 1 && !is_grouped)
-        || fraction.contains(thousands)
-        || whole.starts_with(['-', '+'])
-    {
-        return None;
-    }
-    let number = Ratio::parse(&(groups.concat() + &fraction.replace(',', ".")))?;
-    Some(if negative.is_some() { -&number } else { number })
+    parse_unsigned(text.strip_prefix('+').unwrap_or(text), mark)
 }
 
-/// The digits of a plain unsigned number with at most `places` decimals after a point, and whether it has the point.
-#[inline]
-pub(super) fn parse_plain(text: &[u8], places: u32) -> Option<(i64, bool)> {
-    const POWERS: [i64; 10] = [
-        1,
-        10,
-        100,
-        1_000,
-        10_000,
-        100_000,
-        1_000_000,
-        10_000_000,
-        100_000_000,
-        1_000_000_000,
-    ];
-    if text.len() > 18 || !text.last()?.is_ascii_digit() {
+fn without_dollar_sign(text: &str) -> &str {
+    text.trim().trim_start_matches('$').trim_start()
+}
+
+/// The `5` of `(5)`, `-5` or `5-`. It is `None` for a number that is not negative.
+fn without_minus(text: &str) -> Option<&str> {
+    let in_brackets = text
+        .strip_prefix('(')
+        .and_then(|inner| inner.strip_suffix(')'));
+    in_brackets
+        .or(text.strip_prefix(MINUS_SIGNS))
+        .or(text.strip_suffix('-'))
+}
+
+fn parse_unsigned(text: &str, mark: DecimalMark) -> Option<Ratio> {
+    // The dollar sign may come before the minus or after it.
+    let text = without_dollar_sign(text);
+    let end_of_whole = text.find([mark.character(), 'e', 'E']);
+    let (whole, fraction) = text.split_at(end_of_whole.unwrap_or(text.len()));
+    let separator = mark.thousands_separator();
+    if whole.starts_with(['-', '+']) || fraction.contains(separator) {
         return None;
     }
-    let (mut digits, mut decimals) = (0_i64, 0);
+    let groups: Vec<&str> = whole
+        .split(|character| character == separator || NEUTRAL_SEPARATORS.contains(&character))
+        .collect();
+    if groups.len() > 1 && !are_thousands(&groups) {
+        return None;
+    }
+    Ratio::parse(&(groups.concat() + &fraction.replace(',', ".")))
+}
+
+/// Whether groups of digits are as in `12,345,678`, and not as in `0,625` or `1,23,456`.
+fn are_thousands(groups: &[&str]) -> bool {
+    let Some((first, others)) = groups.split_first() else {
+        return false;
+    };
+    let begins_well = (1..=3).contains(&first.len()) && !first.starts_with('0');
+    begins_well && others.iter().all(|group| group.len() == 3)
+}
+
+/// The quick way to read the usual cell, which has only digits and perhaps a point.
+///
+/// It gives the number in units of its last of `places` decimals, and whether it has a point. Any
+/// other text, or a number with more decimals, is `None` and is left to [`parse`].
+#[inline]
+pub(super) fn parse_plain(text: &[u8], places: u32) -> Option<(i64, bool)> {
+    if text.len() > MAX_PLAIN_LENGTH || !text.last()?.is_ascii_digit() {
+        return None;
+    }
+    let mut digits = 0_i64;
+    let mut decimals = 0;
     for (at, &byte) in text.iter().enumerate() {
         match byte {
             b'0'..=b'9' => digits = digits * 10 + i64::from(byte - b'0'),
@@ -85,10 +132,9 @@ pub(super) fn parse_plain(text: &[u8], places: u32) -> Option<(i64, bool)> {
             _ => return None,
         }
     }
-    Some((
-        digits.checked_mul(*POWERS.get((places as usize).checked_sub(decimals)?)?)?,
-        decimals > 0,
-    ))
+    let missing_decimals = (places as usize).checked_sub(decimals)?;
+    let scaled = digits.checked_mul(*POWERS_OF_TEN.get(missing_decimals)?)?;
+    Some((scaled, decimals > 0))
 }
 
 #[cfg(test)]

@@ -1,270 +1,258 @@
-//! Parquet files as chunks: a small row group is decoded whole by one worker, and a large one is streamed.
+//! Parquet files as chunks.
+//!
+//! Small row groups are decoded whole by whichever worker takes them. A large one is decoded a
+//! batch at a time as its chunks are claimed, so that it is never in memory whole.
 
-use std::cell::Cell;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::iter;
+use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::{Array, ArrayRef, NullArray, RecordBatch};
-use arrow_schema::{DataType, Field, Schema};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader,
     ParquetRecordBatchReaderBuilder,
 };
-use parquet::file::metadata::RowGroupMetaData;
+use parquet::file::metadata::{ParquetMetaData, RowGroupMetaData};
 use parquet::file::statistics::Statistics;
 
-use super::input::Input;
-use super::{Batch, CHUNK_ROWS, Chunk, Chunks};
-use crate::error::{Context, Result, bail, error};
+use super::batch::Batch;
+use super::chunk::{CHUNK_ROWS, Chunk, Chunks};
+use super::parquet_guard::{DAMAGED, guarded};
+use super::parquet_schema::preferred_schema;
+use super::raw_file::RawFile;
+use crate::error::{Context, Result, bail};
 use crate::units::Day;
 
-const DAMAGED: &str = "it is cut short or damaged, or is Parquet of a kind that cannot be read";
-/// A column whose dictionary page is under this size repeats a few values, and is kept as a dictionary.
-const SMALL_DICTIONARY_BYTES: i64 = 16 << 10;
+/// Small row groups are read together up to this many rows, as each chunk has a cost of its own.
+const MAX_JOINED_ROWS: usize = CHUNK_ROWS / 2;
+/// A column of a row group that is larger than this may have pages of 100 MB, which are held whole.
+const VERY_LARGE_COLUMN_BYTES: i64 = 64 << 20;
+/// Smaller batches leave room in memory for such pages.
+const BATCH_ROWS_BESIDE_LARGE_PAGES: usize = CHUNK_ROWS / 4;
 
-thread_local! {
-    static IS_DECODING: Cell<bool> = const { Cell::new(false) };
-}
-
-/// Whether a panic on this thread comes from a damaged file, and will be reported as an error.
-pub(crate) fn is_decoding_parquet() -> bool {
-    IS_DECODING.get()
-}
-
-/// The `parquet` crate panics on some damaged files.
-fn guarded<T, E: std::error::Error + Send + Sync + 'static>(
-    decode: impl FnOnce() -> Result<T, E>,
-) -> Result<T> {
-    IS_DECODING.set(true);
-    let outcome = catch_unwind(AssertUnwindSafe(decode));
-    IS_DECODING.set(false);
-    outcome.map_err(|_| error!("{DAMAGED}"))?.context(DAMAGED)
-}
-
+/// A Parquet file whose footer has been read.
 #[derive(Clone)]
-pub(super) struct Source {
-    input: Input,
+pub(super) struct ParquetFile {
+    raw: RawFile,
     metadata: ArrowReaderMetadata,
 }
 
-pub(super) fn open(input: Input) -> Result<(Vec<String>, u64, super::Source)> {
-    let file = input.file()?;
-    let metadata = guarded(|| ArrowReaderMetadata::load(&file, ArrowReaderOptions::new()))?;
-    let rows: Option<i64> = metadata
-        .metadata()
-        .row_groups()
-        .iter()
-        .try_fold(0, |sum: i64, group| sum.checked_add(group.num_rows()));
-    if rows != Some(metadata.metadata().file_metadata().num_rows()) {
-        bail!("{DAMAGED}: its row groups do not add up to its rows");
-    }
-    let options = ArrowReaderOptions::new().with_schema(Arc::new(preferred_schema(&metadata)));
-    let metadata =
-        guarded(|| ArrowReaderMetadata::try_new(Arc::clone(metadata.metadata()), options))
-            .unwrap_or(metadata);
-    let headers = metadata
-        .schema()
-        .fields()
-        .iter()
-        .map(|field| field.name().trim().to_owned())
-        .collect();
-    Ok((
-        headers,
-        input.bytes,
-        super::Source::Parquet(Source { input, metadata }),
-    ))
-}
-
-/// Text of any layout as plain text or a dictionary.
-fn preferred_schema(metadata: &ArrowReaderMetadata) -> Schema {
-    let repeats = |name: &str| {
-        let columns = metadata
-            .metadata()
-            .row_groups()
-            .iter()
-            .take(1)
-            .flat_map(|group| group.columns());
-        columns
-            .filter(|column| column.column_descr().name() == name)
-            .any(|column| {
-                let dictionary_bytes = column
-                    .dictionary_page_offset()
-                    .map(|start| column.data_page_offset().saturating_sub(start));
-                dictionary_bytes.is_some_and(|bytes| bytes < SMALL_DICTIONARY_BYTES)
-            })
-    };
-    let is_text = |data_type: &DataType| match data_type {
-        DataType::Dictionary(_, values) => values.is_string(),
-        other => other.is_string(),
-    };
-    let preferred = |field: &Field| match field.data_type() {
-        text if is_text(text) && repeats(field.name()) => {
-            DataType::Dictionary(DataType::Int32.into(), DataType::Utf8.into())
-        }
-        text if is_text(text) => DataType::Utf8,
-        other => other.clone(),
-    };
-    let fields = metadata
-        .schema()
-        .fields()
-        .iter()
-        .map(|field| Field::clone(field).with_data_type(preferred(field)));
-    Schema::new(fields.collect::<Vec<_>>())
-}
-
-/// What a row group's footer says of it.
+/// What the footer says of a row group, by which a caller can skip it.
 pub(crate) struct RowGroup<'a> {
-    /// Its rows' numbers.
-    pub rows: std::ops::Range<u64>,
-    group: &'a RowGroupMetaData,
+    /// The numbers of its rows.
+    pub rows: Range<u64>,
+    metadata: &'a RowGroupMetaData,
 }
 
 impl RowGroup<'_> {
     /// The latest day in a column of dates, if the footer has it.
     pub fn last_day(&self, column: usize) -> Option<Day> {
-        let Statistics::Int32(days) = self.group.columns().get(column)?.statistics()? else {
+        let Statistics::Int32(days) = self.metadata.columns().get(column)?.statistics()? else {
             return None;
         };
         days.max_opt().copied().map(Day)
     }
 }
 
-/// Neighbouring row groups that are read together.
-struct Span {
-    groups: Vec<usize>,
-    first_row: u64,
-    rows: usize,
-    batch_rows: usize,
-}
-
-/// A very large column may come in pages of 100 MB, which are held whole. Smaller batches leave room for them.
-fn batch_rows(group: &RowGroupMetaData) -> usize {
-    let is_very_large = group
-        .columns()
-        .iter()
-        .any(|column| column.uncompressed_size() > 64 << 20);
-    if is_very_large {
-        CHUNK_ROWS / 4
-    } else {
-        CHUNK_ROWS
+impl ParquetFile {
+    pub fn open(raw: RawFile) -> Result<Self> {
+        let handle = raw.reopen()?;
+        let as_written = guarded(|| ArrowReaderMetadata::load(&handle, ArrowReaderOptions::new()))?;
+        let footer = Arc::clone(as_written.metadata());
+        if sum_of_row_groups(&footer) != Some(footer.file_metadata().num_rows()) {
+            bail!("{DAMAGED}: its row groups do not add up to its rows");
+        }
+        let schema = Arc::new(preferred_schema(&as_written));
+        let options = ArrowReaderOptions::new().with_schema(schema);
+        // The preferred types only save time, so the file's own will do if the reader refuses them.
+        let preferred = guarded(|| ArrowReaderMetadata::try_new(footer, options));
+        Ok(Self {
+            raw,
+            metadata: preferred.unwrap_or(as_written),
+        })
     }
-}
 
-impl Source {
+    pub fn headers(&self) -> Vec<String> {
+        let fields = self.metadata.schema().fields().iter();
+        fields.map(|field| field.name().trim().to_owned()).collect()
+    }
+
+    pub fn bytes_on_disk(&self) -> u64 {
+        self.raw.bytes
+    }
+
+    /// The rows of the needed row groups. Columns that are not `wanted` are left null.
     pub fn chunks(
         &self,
         wanted: Option<&[usize]>,
         is_needed: &dyn Fn(&RowGroup) -> bool,
     ) -> Chunks<'_> {
-        let all = 0..self.metadata.schema().fields().len();
-        let wanted: Arc<[usize]> = all
+        let columns: Arc<[usize]> = (0..self.width())
             .filter(|column| wanted.is_none_or(|wanted| wanted.contains(column)))
             .collect();
-        let total_rows = self.metadata.metadata().file_metadata().num_rows().max(1) as u128;
-        let weight =
-            move |rows: usize| (u128::from(self.input.bytes) * rows as u128 / total_rows) as u64;
-        Box::new(
-            self.spans(is_needed)
-                .into_iter()
-                .flat_map(move |span| -> Chunks {
-                    let (source, wanted) = (self.clone(), Arc::clone(&wanted));
-                    let mut rows = Rows {
-                        source,
-                        wanted,
-                        reader: None,
-                        done: 0,
-                        span,
-                    };
-                    if rows.span.rows <= rows.span.batch_rows {
-                        return Box::new(std::iter::once(Ok(Chunk::new(
-                            weight(rows.span.rows),
-                            move || rows.next(),
-                        ))));
-                    }
-                    Box::new(std::iter::from_fn(move || {
-                        let batch = (rows.done < rows.span.rows).then(|| rows.next())?;
-                        Some(batch.map(|batch| Chunk::new(weight(batch.len()), || Ok(batch))))
-                    }))
-                }),
-        )
+        Box::new(self.spans(is_needed).into_iter().flat_map(move |span| {
+            let reader = SpanReader {
+                file: self.clone(),
+                columns: Arc::clone(&columns),
+                span,
+                decoder: None,
+                rows_read: 0,
+            };
+            reader.into_chunks()
+        }))
     }
 
-    fn spans(&self, is_needed: &dyn Fn(&RowGroup) -> bool) -> Vec<Span> {
-        let (mut spans, mut first_row) = (Vec::<Span>::new(), 1_u64);
-        for (index, group) in self.metadata.metadata().row_groups().iter().enumerate() {
-            let rows = group.num_rows() as usize;
-            match spans.last_mut() {
-                _ if rows == 0
-                    || !is_needed(&RowGroup {
-                        rows: first_row..first_row.saturating_add(rows as u64),
-                        group,
-                    }) => {}
-                Some(span)
-                    if span.rows.saturating_add(rows) <= CHUNK_ROWS / 2
-                        && span.first_row + span.rows as u64 == first_row =>
-                {
-                    span.groups.push(index);
-                    span.rows += rows;
-                }
-                _ => spans.push(Span {
+    fn width(&self) -> usize {
+        self.metadata.schema().fields().len()
+    }
+
+    fn spans(&self, is_needed: &dyn Fn(&RowGroup) -> bool) -> Vec<RowGroupSpan> {
+        let mut spans: Vec<RowGroupSpan> = Vec::new();
+        let mut next_row: u64 = 1;
+        for (index, metadata) in self.metadata.metadata().row_groups().iter().enumerate() {
+            let row_count = metadata.num_rows() as usize;
+            let first_row = next_row;
+            // A damaged footer can declare any number of rows.
+            next_row = first_row.saturating_add(row_count as u64);
+            let rows = first_row..next_row;
+            if row_count == 0 || !is_needed(&RowGroup { rows, metadata }) {
+                continue;
+            }
+            if let Some(span) = spans.last_mut()
+                && span.can_take(first_row, row_count)
+            {
+                span.groups.push(index);
+                span.row_count += row_count;
+            } else {
+                spans.push(RowGroupSpan {
                     groups: vec![index],
                     first_row,
-                    rows,
-                    batch_rows: batch_rows(group),
-                }),
+                    row_count,
+                    batch_rows: batch_rows(metadata),
+                });
             }
-            first_row = first_row.saturating_add(rows as u64);
         }
         spans
     }
+
+    /// Some rows' share of the file's bytes. The shares of all the rows add up to exactly its size.
+    fn weight(&self, first_row: u64, row_count: usize) -> u64 {
+        let rows_before = first_row - 1;
+        let rows_through = rows_before.saturating_add(row_count as u64);
+        self.bytes_of_first(rows_through) - self.bytes_of_first(rows_before)
+    }
+
+    fn bytes_of_first(&self, rows: u64) -> u64 {
+        let all_rows = self.metadata.metadata().file_metadata().num_rows().max(1) as u128;
+        let rows = u128::from(rows).min(all_rows);
+        (u128::from(self.raw.bytes) * rows / all_rows) as u64
+    }
 }
 
-struct Rows {
-    source: Source,
-    wanted: Arc<[usize]>,
-    span: Span,
-    reader: Option<ParquetRecordBatchReader>,
-    done: usize,
+/// How many rows the row groups declare, unless that overflows.
+fn sum_of_row_groups(footer: &ParquetMetaData) -> Option<i64> {
+    let mut groups = footer.row_groups().iter();
+    groups.try_fold(0_i64, |sum, group| sum.checked_add(group.num_rows()))
 }
 
-impl Rows {
-    fn open(&self) -> Result<ParquetRecordBatchReader> {
-        let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(
-            self.source.input.file()?,
-            self.source.metadata.clone(),
-        );
-        let columns = ProjectionMask::roots(builder.parquet_schema(), self.wanted.iter().copied());
+fn batch_rows(group: &RowGroupMetaData) -> usize {
+    let mut columns = group.columns().iter();
+    if columns.any(|column| column.uncompressed_size() > VERY_LARGE_COLUMN_BYTES) {
+        return BATCH_ROWS_BESIDE_LARGE_PAGES;
+    }
+    CHUNK_ROWS
+}
+
+/// Neighbouring row groups that are read together.
+struct RowGroupSpan {
+    /// Their indices in the file.
+    groups: Vec<usize>,
+    first_row: u64,
+    row_count: usize,
+    /// The most rows to decode at a time.
+    batch_rows: usize,
+}
+
+impl RowGroupSpan {
+    /// Whether a row group comes right after this span, and fits into it.
+    fn can_take(&self, first_row: u64, row_count: usize) -> bool {
+        let is_next = self.first_row.saturating_add(self.row_count as u64) == first_row;
+        is_next && self.row_count.saturating_add(row_count) <= MAX_JOINED_ROWS
+    }
+}
+
+/// Decodes one span, batch by batch.
+struct SpanReader {
+    file: ParquetFile,
+    /// The positions of the columns to decode, in order.
+    columns: Arc<[usize]>,
+    span: RowGroupSpan,
+    /// It is made for the first batch, by the thread that decodes that.
+    decoder: Option<ParquetRecordBatchReader>,
+    rows_read: usize,
+}
+
+impl SpanReader {
+    fn into_chunks(mut self) -> Chunks<'static> {
+        if self.span.row_count > self.span.batch_rows {
+            return Box::new(iter::from_fn(move || self.next_decoded_chunk().transpose()));
+        }
+        let weight = self.file.weight(self.span.first_row, self.span.row_count);
+        let chunk = Chunk::new(weight, move || self.next_batch());
+        Box::new(iter::once(Ok(chunk)))
+    }
+
+    /// A row group can only be decoded in order, so the batches of a large one are decoded here.
+    fn next_decoded_chunk(&mut self) -> Result<Option<Chunk>> {
+        if self.rows_read >= self.span.row_count {
+            return Ok(None);
+        }
+        let first_row = self.next_row();
+        let batch = self.next_batch()?;
+        let weight = self.file.weight(first_row, batch.len());
+        Ok(Some(Chunk::new(weight, || Ok(batch))))
+    }
+
+    fn next_row(&self) -> u64 {
+        self.span.first_row.saturating_add(self.rows_read as u64)
+    }
+
+    fn next_batch(&mut self) -> Result<Batch> {
+        let mut decoder = match self.decoder.take() {
+            Some(decoder) => decoder,
+            None => self.new_decoder()?,
+        };
+        let rows_left = self.span.row_count - self.rows_read;
+        let row_count = rows_left.min(self.span.batch_rows);
+        let decoded = guarded(|| decoder.next().transpose())?;
+        let Some(decoded) = decoded.filter(|decoded| decoded.num_rows() == row_count) else {
+            bail!("{DAMAGED}: a row group does not hold the rows that it declares");
+        };
+        let first_row = self.next_row();
+        self.decoder = Some(decoder);
+        self.rows_read += row_count;
+        let columns = self.at_file_positions(&decoded)?;
+        Ok(Batch::numbered(columns, first_row, row_count))
+    }
+
+    fn new_decoder(&self) -> Result<ParquetRecordBatchReader> {
+        let handle = self.file.raw.reopen()?;
+        let metadata = self.file.metadata.clone();
+        let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(handle, metadata);
+        let columns = ProjectionMask::roots(builder.parquet_schema(), self.columns.iter().copied());
         let builder = builder
             .with_projection(columns)
             .with_row_groups(self.span.groups.clone());
         guarded(|| builder.with_batch_size(self.span.batch_rows).build())
     }
 
-    fn next(&mut self) -> Result<Batch> {
-        let mut reader = self.reader.take().map_or_else(|| self.open(), Ok)?;
-        let expected = (self.span.rows - self.done).min(self.span.batch_rows);
-        let batch =
-            guarded(|| reader.next().transpose())?.filter(|batch| batch.num_rows() == expected);
-        let batch = batch.ok_or_else(|| {
-            error!("{DAMAGED}: a row group does not hold the rows that it declares")
-        })?;
-        let first_row = self.span.first_row + self.done as u64;
-        (self.reader, self.done) = (Some(reader), self.done + expected);
-        Ok(Batch {
-            columns: self.in_place(&batch)?,
-            ..Batch::numbered(&batch, first_row)
-        })
-    }
-
-    /// The decoded columns, each at its position in the file.
-    fn in_place(&self, batch: &RecordBatch) -> Result<Vec<ArrayRef>> {
-        let mut columns = vec![
-            Arc::new(NullArray::new(batch.num_rows())) as ArrayRef;
-            self.source.metadata.schema().fields().len()
-        ];
-        for (&position, column) in self.wanted.iter().zip(batch.columns()) {
-            // In a release build the reader does not check what it decodes against the array's own rules.
+    /// All the file's columns: each decoded one at its position, and nulls for the others.
+    fn at_file_positions(&self, decoded: &RecordBatch) -> Result<Vec<ArrayRef>> {
+        let nulls: ArrayRef = Arc::new(NullArray::new(decoded.num_rows()));
+        let mut columns = vec![nulls; self.file.width()];
+        for (&position, column) in self.columns.iter().zip(decoded.columns()) {
+            // In a release build, the decoder does not check that the arrays it makes are valid.
             column.to_data().validate().context(DAMAGED)?;
             columns[position] = Arc::clone(column);
         }

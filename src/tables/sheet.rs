@@ -1,299 +1,238 @@
-//! A small table of results, as CSV, as a workbook's sheet or in a terminal.
+//! A small table of results, and its forms as CSV and in a terminal.
 
-use std::borrow::Cow;
 use std::fmt::{self, Display};
-use std::path::Path;
+use std::iter;
 
-use rust_xlsxwriter::{Format, Workbook, XlsxError};
+use arrow_array::RecordBatch;
 
+use super::cell::Cell;
+use super::csv_text::{end_csv_row, push_csv_text};
+use super::sheet_arrow::record_batch;
 use crate::error::{Context, Result};
-use crate::units::{Money, Ratio, Volume};
-use crate::words::{grouped, title};
+use crate::words::title;
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Cell {
-    Empty,
-    Text(String),
-    /// Shown rounded to this many places.
-    Number(Ratio, u32),
-}
-
-impl Cell {
-    pub fn money(dollars: &Ratio) -> Self {
-        Self::Number(dollars.clone(), Money::PLACES)
-    }
-
-    pub fn cents(cents: impl Into<i128>) -> Self {
-        Self::money(&Money::dollars(cents))
-    }
-
-    pub fn ccf(ccf: &Ratio) -> Self {
-        Self::Number(ccf.clone(), Volume::PLACES)
-    }
-
-    /// With no more places than it needs, up to `most`.
-    pub fn up_to(number: &Ratio, most: u32) -> Self {
-        let shown = number.nearest(most);
-        Self::Number(
-            number.clone(),
-            (0..most)
-                .find(|&places| shown.nearest(places) == shown)
-                .unwrap_or(most),
-        )
-    }
-
-    pub fn percent(part: &Ratio, whole: &Ratio) -> Self {
-        part.percent_of(whole)
-            .map(|percent| Self::Number(percent, 2))
-            .into()
-    }
-
-    pub fn text(text: impl Display) -> Self {
-        Self::Text(text.to_string())
-    }
-
-    pub fn number(&self) -> Option<&Ratio> {
-        if let Self::Number(number, _) = self {
-            Some(number)
-        } else {
-            None
-        }
-    }
-}
-
-/// For people: with thousands separators.
-impl Display for Cell {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Empty => f.pad(""),
-            Self::Text(text) => f.pad(text),
-            Self::Number(number, places) => f.pad(&grouped(number.fixed(*places))),
-        }
-    }
-}
-
-impl From<&str> for Cell {
-    fn from(text: &str) -> Self {
-        Self::text(text)
-    }
-}
-
-impl From<&String> for Cell {
-    fn from(text: &String) -> Self {
-        Self::text(text)
-    }
-}
-
-impl From<String> for Cell {
-    fn from(text: String) -> Self {
-        Self::Text(text)
-    }
-}
-
-impl From<u64> for Cell {
-    fn from(count: u64) -> Self {
-        Self::Number(count.into(), 0)
-    }
-}
-
-impl<T: Into<Cell>> From<Option<T>> for Cell {
-    fn from(cell: Option<T>) -> Self {
-        cell.map_or(Self::Empty, Into::into)
-    }
-}
-
-/// A row of anything that makes a [`Cell`].
-macro_rules! row {
-    ($($cell:expr),* $(,)?) => { vec![$($crate::tables::Cell::from($cell)),*] };
-}
-pub(crate) use row;
-
+/// A table of results, such as revenue by schedule.
+///
+/// It prints in aligned columns for a terminal. [`to_csv`](Self::to_csv) and
+/// [`to_arrow`](Self::to_arrow) give the same figures to a program.
 #[derive(Clone, Debug)]
-pub(crate) struct Sheet {
-    /// The name of its file, less `.csv`.
-    pub name: String,
-    pub columns: Vec<String>,
-    pub rows: Vec<Vec<Cell>>,
+pub struct Sheet {
+    pub(crate) name: String,
+    pub(crate) columns: Vec<String>,
+    pub(crate) rows: Vec<Vec<Cell>>,
 }
 
 impl Sheet {
-    pub fn new<S: Display>(
+    pub(crate) fn new<S: Display>(
         name: &str,
         columns: impl IntoIterator<Item = S>,
         rows: impl IntoIterator<Item = Vec<Cell>>,
     ) -> Self {
-        let columns = columns
-            .into_iter()
-            .map(|column| column.to_string())
-            .collect();
         Self {
             name: name.to_owned(),
-            columns,
+            columns: columns.into_iter().map(|name| name.to_string()).collect(),
             rows: rows.into_iter().collect(),
         }
     }
 
-    pub fn is_numeric(&self, column: usize) -> bool {
-        self.rows
-            .iter()
-            .any(|row| row.get(column).and_then(Cell::number).is_some())
+    /// The table's name, which is also that of its file without `.csv`.
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
-    /// A column's name as a heading for people.
-    pub fn heading(&self, column: usize) -> String {
+    /// The names of the columns, as in the header of its CSV.
+    pub fn column_names(&self) -> &[String] {
+        &self.columns
+    }
+
+    /// How many rows there are below the header.
+    pub fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The table as CSV in UTF-8, with a header.
+    ///
+    /// Numbers are rounded as they are shown, and have no thousands separators. Text that a
+    /// spreadsheet would run as a formula has an apostrophe put before it.
+    pub fn to_csv(&self) -> Vec<u8> {
+        let header: Vec<Cell> = self.columns.iter().map(Cell::from).collect();
+        let mut csv = Vec::new();
+        push_csv_row(&mut csv, &header);
+        for row in &self.rows {
+            push_csv_row(&mut csv, row);
+        }
+        csv
+    }
+
+    /// The table as an Arrow batch, in which empty cells are null.
+    ///
+    /// A column that has numbers and no text is a `Decimal128` of precision 38. Its scale is the
+    /// most decimals that any of its cells is shown with, and each cell is rounded as it is shown.
+    /// Any other column is `Utf8`.
+    ///
+    /// # Errors
+    ///
+    /// If a number needs more than 38 digits at its column's scale.
+    pub fn to_arrow(&self) -> Result<RecordBatch> {
+        record_batch(&self.columns, &self.rows)
+            .context(format_args!("cannot convert {} to Arrow", self.name))
+    }
+
+    /// Whether any cell of a column is a number, so that the column is aligned to the right.
+    pub(crate) fn is_numeric(&self, column: usize) -> bool {
+        self.cells_of(column).any(|cell| cell.number().is_some())
+    }
+
+    /// A column's name as a heading for people: `usage_ccf` is `Usage CCF`.
+    pub(crate) fn heading(&self, column: usize) -> String {
         title(&self.columns[column])
             .replace("Ccf", "CCF")
             .replace(" ccf", " CCF")
             .replace(" percent", " %")
     }
 
-    pub fn to_csv(&self) -> Vec<u8> {
-        let mut csv = Vec::new();
-        for row in [&self.columns.iter().map(Cell::from).collect()]
-            .into_iter()
-            .chain(&self.rows)
-        {
-            for cell in row {
-                match cell {
-                    Cell::Empty => {}
-                    Cell::Text(text) => push_csv_text(&mut csv, text),
-                    Cell::Number(number, places) => csv.extend(number.fixed(*places).bytes()),
-                }
-                csv.push(b',');
-            }
-            end_csv_row(&mut csv);
+    /// A row may end early, and then has no cell here.
+    fn cells_of(&self, column: usize) -> impl Iterator<Item = &Cell> {
+        self.rows.iter().filter_map(move |row| row.get(column))
+    }
+
+    fn terminal_column(&self, column: usize) -> TerminalColumn {
+        let cells = self.cells_of(column).map(Cell::to_string);
+        let texts = iter::once(self.heading(column)).chain(cells);
+        TerminalColumn {
+            width: texts.map(|text| text.chars().count()).max().unwrap_or(0),
+            is_right_aligned: self.is_numeric(column),
         }
-        csv
     }
 }
 
-/// In columns, for a terminal.
+fn push_csv_row(csv: &mut Vec<u8>, row: &[Cell]) {
+    for cell in row {
+        match cell {
+            Cell::Empty => {}
+            Cell::Text(text) => push_csv_text(csv, text),
+            Cell::Number(number, places) => csv.extend(number.fixed(*places).bytes()),
+        }
+        csv.push(b',');
+    }
+    end_csv_row(csv);
+}
+
+/// How a column is laid out in a terminal.
+struct TerminalColumn {
+    width: usize,
+    is_right_aligned: bool,
+}
+
+/// The table in aligned columns, with headings and thousands separators, for a terminal.
 impl Display for Sheet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let headings: Vec<Cell> = (0..self.columns.len())
-            .map(|column| self.heading(column).into())
-            .collect();
-        let rows = || [&headings].into_iter().chain(&self.rows);
-        let width = |column| {
-            rows()
-                .filter_map(|row| row.get(column))
-                .map(|cell: &Cell| cell.to_string().chars().count())
-                .max()
-        };
-        let layout: Vec<_> = (0..headings.len())
-            .map(|column| (width(column).unwrap_or(0), self.is_numeric(column)))
-            .collect();
-        for row in rows() {
-            let padded = |(cell, &(width, is_numeric))| {
-                if is_numeric {
-                    format!("{cell:>width$}  ")
-                } else {
-                    format!("{cell:width$}  ")
-                }
-            };
-            let line: String = row.iter().zip(&layout).map(padded).collect();
-            writeln!(f, "{}", line.trim_end().replace(char::is_control, "?"))?;
+        let mut headings = Vec::new();
+        let mut layout = Vec::new();
+        for column in 0..self.columns.len() {
+            headings.push(Cell::Text(self.heading(column)));
+            layout.push(self.terminal_column(column));
+        }
+        for row in iter::once(&headings).chain(&self.rows) {
+            writeln!(f, "{}", terminal_line(row, &layout))?;
         }
         Ok(())
     }
 }
 
-/// Writes a user's text as one CSV cell, with an apostrophe before anything that a spreadsheet would run as a formula.
-pub(crate) fn push_csv_text(csv: &mut Vec<u8>, text: &str) {
-    let is_formula =
-        text.starts_with(['=', '+', '-', '@', '\t', '\r']) && Ratio::parse(text).is_none();
-    let needs_quotes = text.bytes().fold(false, |needs, byte| {
-        needs | matches!(byte, b'"' | b',' | b';' | b'\t' | b'\n' | b'\r')
-    });
-    csv.extend(needs_quotes.then_some(b'"'));
-    csv.extend(is_formula.then_some(b'\''));
-    if needs_quotes {
-        csv.extend_from_slice(
-            if text.contains('"') {
-                text.replace('"', "\"\"").into()
-            } else {
-                Cow::from(text)
-            }
-            .as_bytes(),
+fn terminal_line(row: &[Cell], layout: &[TerminalColumn]) -> String {
+    let mut line = String::new();
+    for (cell, column) in row.iter().zip(layout) {
+        let width = column.width;
+        if column.is_right_aligned {
+            line += &format!("{cell:>width$}  ");
+        } else {
+            line += &format!("{cell:<width$}  ");
+        }
+    }
+    // A control character from a user's file could give commands to the terminal.
+    line.trim_end().replace(char::is_control, "?")
+}
+
+#[cfg(test)]
+mod tests {
+    use arrow_array::cast::AsArray;
+    use arrow_array::types::Decimal128Type;
+    use arrow_schema::DataType;
+
+    use super::*;
+    use crate::units::Ratio;
+
+    fn number(text: &str, places: u32) -> Cell {
+        Cell::Number(Ratio::parse(text).unwrap(), places)
+    }
+
+    fn one_column<const N: usize>(cells: [Cell; N]) -> Sheet {
+        Sheet::new("results", ["figure"], cells.map(|cell| vec![cell]))
+    }
+
+    fn decimals(batch: &RecordBatch, column: usize) -> Vec<Option<i128>> {
+        let array = batch.column(column).as_primitive::<Decimal128Type>();
+        array.iter().collect()
+    }
+
+    fn texts(batch: &RecordBatch, column: usize) -> Vec<Option<&str>> {
+        batch.column(column).as_string::<i32>().iter().collect()
+    }
+
+    #[test]
+    fn numbers_are_rounded_as_shown_and_held_at_the_finest_scale_of_their_column() {
+        let sheet = one_column([
+            number("1.005", 2),
+            number("-2.5", 0),
+            Cell::Empty,
+            Cell::text(""),
+            number("0.12344", 4),
+        ]);
+        let batch = sheet.to_arrow().unwrap();
+        assert_eq!(batch.column(0).data_type(), &DataType::Decimal128(38, 4));
+        assert_eq!(
+            decimals(&batch, 0),
+            [Some(10_100), Some(-30_000), None, None, Some(1_234)]
         );
-        csv.push(b'"');
-    } else {
-        csv.extend_from_slice(text.as_bytes());
     }
-}
 
-/// Ends a row of which every cell, the last too, has been followed by a comma.
-pub(crate) fn end_csv_row(csv: &mut Vec<u8>) {
-    csv.pop();
-    csv.push(b'\n');
-}
+    #[test]
+    fn a_column_with_any_text_is_text_without_separators_or_apostrophes() {
+        let sheet = one_column([number("1234.5", 2), Cell::text("=all"), Cell::Empty]);
+        let batch = sheet.to_arrow().unwrap();
+        assert_eq!(texts(&batch, 0), [Some("1234.50"), Some("=all"), None]);
+    }
 
-/// A table with more rows than a sheet holds goes on in further sheets.
-pub(crate) fn write_workbook<'a>(
-    path: &Path,
-    sheets: impl IntoIterator<Item = &'a Sheet>,
-) -> Result<()> {
-    const MAX_ROWS: usize = 1_000_000;
-    let mut workbook = Workbook::new();
-    let write = || {
-        for sheet in sheets {
-            for (part, rows) in sheet
-                .rows
-                .chunks(MAX_ROWS)
-                .chain(sheet.rows.is_empty().then_some(&[][..]))
-                .enumerate()
-            {
-                let name = if part == 0 {
-                    format!("{:.31}", sheet.name)
-                } else {
-                    format!("{:.26} {}", sheet.name, part + 1)
-                };
-                write_worksheet(
-                    workbook.add_worksheet().set_name(name)?,
-                    &sheet.columns,
-                    rows,
-                )?;
-            }
-        }
-        workbook.save(path)
-    };
-    write().context(format_args!("cannot write {}", path.display()))
-}
+    #[test]
+    fn the_cells_that_a_short_row_lacks_are_null() {
+        let rows = [
+            vec![Cell::text("WA-7"), number("3", 0)],
+            vec![Cell::text("WA-6")],
+        ];
+        let sheet = Sheet::new("revenue", ["schedule", "bills", "note"], rows);
+        let batch = sheet.to_arrow().unwrap();
+        assert_eq!(batch.schema().field(1).name(), "bills");
+        assert_eq!(decimals(&batch, 1), [Some(3), None]);
+        assert_eq!(texts(&batch, 2), [None, None]);
+    }
 
-fn write_worksheet(
-    worksheet: &mut rust_xlsxwriter::Worksheet,
-    columns: &[String],
-    rows: &[Vec<Cell>],
-) -> Result<(), XlsxError> {
-    let number_format = |places: usize| {
-        format!(
-            "#,##0{}{}",
-            if places > 0 { "." } else { "" },
-            "0".repeat(places)
-        )
-    };
-    let formats: Vec<Format> = (0..=12)
-        .map(|places| Format::new().set_num_format(number_format(places)))
-        .collect();
-    worksheet
-        .write_row_with_format(0, 0, columns, &Format::new().set_bold())?
-        .set_freeze_panes(1, 0)?;
-    for (row, cells) in (1..).zip(rows) {
-        for (column, cell) in (0..).zip(cells) {
-            match cell {
-                Cell::Empty => continue,
-                Cell::Text(text) => {
-                    worksheet.write_string(row, column, format!("{text:.32000}"))?
-                }
-                Cell::Number(number, places) => worksheet.write_number_with_format(
-                    row,
-                    column,
-                    number.nearest(*places).to_f64(),
-                    &formats[*places as usize],
-                )?,
-            };
+    #[test]
+    fn a_sheet_without_rows_keeps_its_columns() {
+        let batch = one_column([]).to_arrow().unwrap();
+        assert_eq!(batch.num_columns(), 1);
+        assert_eq!(batch.num_rows(), 0);
+    }
+
+    #[test]
+    fn a_number_of_more_than_38_digits_is_an_error() {
+        let limit = 10_i128.pow(38);
+        let largest = one_column([Cell::cents(limit - 1)]).to_arrow().unwrap();
+        assert_eq!(decimals(&largest, 0), [Some(limit - 1)]);
+
+        for too_large in [Cell::cents(-limit), number("1e30", 12)] {
+            let error = one_column([too_large]).to_arrow().unwrap_err();
+            assert!(error.to_string().contains("column figure"), "{error}");
         }
     }
-    worksheet.autofit();
-    Ok(())
 }

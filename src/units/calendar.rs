@@ -1,9 +1,12 @@
-//! Days, months, fiscal years and periods of service. None has a time of day or a zone.
+//! Days, months and fiscal years. None has a time of day or a zone.
 
+use std::array;
 use std::fmt::{self, Display};
 use std::ops::{Add, Sub};
 
 use chrono::{Datelike, NaiveDate};
+
+const MONTHS_IN_YEAR: i32 = 12;
 
 /// A date as days since 1970-01-01, which is how Arrow and Parquet hold it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -15,14 +18,17 @@ impl Day {
     /// 2199-12-31.
     pub const LAST: Self = Self(84_005);
 
+    /// It is `None` if there is no such date, or if it is outside the range.
     pub fn from_ymd(year: i32, month: u32, day: u32) -> Option<Self> {
         Self::from_date(NaiveDate::from_ymd_opt(year, month, day)?)
     }
 
+    /// It is `None` for a date outside the range.
     pub fn from_date(date: NaiveDate) -> Option<Self> {
         Self(date.to_epoch_days()).checked()
     }
 
+    /// The day, if it is in the range from [`Self::FIRST`] to [`Self::LAST`].
     pub fn checked(self) -> Option<Self> {
         (Self::FIRST..=Self::LAST).contains(&self).then_some(self)
     }
@@ -34,8 +40,9 @@ impl Day {
     /// The same day of another year. A leap day becomes February 28 where there is none.
     pub fn years_later(self, years: i32) -> Self {
         let month = self.month();
-        let later = Month(month.0 + 12 * years);
-        (later.first_day() + (self.0 - month.first_day().0)).min(later.last_day())
+        let days_into_month = self.0 - month.first_day().0;
+        let later = Month(month.0 + MONTHS_IN_YEAR * years);
+        (later.first_day() + days_into_month).min(later.last_day())
     }
 
     pub fn month(self) -> Month {
@@ -46,6 +53,7 @@ impl Day {
 
 impl Add<i32> for Day {
     type Output = Self;
+
     fn add(self, days: i32) -> Self {
         Self(self.0 + days)
     }
@@ -53,6 +61,7 @@ impl Add<i32> for Day {
 
 impl Sub<i32> for Day {
     type Output = Self;
+
     fn sub(self, days: i32) -> Self {
         Self(self.0 - days)
     }
@@ -69,31 +78,28 @@ impl Display for Day {
 pub(crate) struct Month(pub i32);
 
 impl Month {
+    /// The month of a year by its number, which is 1 for January.
     pub fn new(year: i32, number: u32) -> Self {
-        Self(year * 12 + number.cast_signed() - 1)
+        Self(year * MONTHS_IN_YEAR + number.cast_signed() - 1)
     }
 
     pub fn year(self) -> i32 {
-        self.0.div_euclid(12)
+        self.0.div_euclid(MONTHS_IN_YEAR)
     }
 
-    /// 1 for January.
+    /// Its number in the year, which is 1 for January.
     pub fn number(self) -> u32 {
-        self.0.rem_euclid(12).cast_unsigned() + 1
+        self.0.rem_euclid(MONTHS_IN_YEAR).cast_unsigned() + 1
     }
 
     pub fn first_day(self) -> Day {
-        Day(NaiveDate::from_ymd_opt(self.year(), self.number(), 1)
-            .unwrap_or_default()
-            .to_epoch_days())
+        let date = NaiveDate::from_ymd_opt(self.year(), self.number(), 1);
+        Day(date.unwrap_or_default().to_epoch_days())
     }
 
     pub fn last_day(self) -> Day {
-        Self(self.0 + 1).first_day() - 1
-    }
-
-    pub fn days(self) -> Period {
-        Period::between(self.first_day(), self.last_day())
+        let next_month = Self(self.0 + 1);
+        next_month.first_day() - 1
     }
 }
 
@@ -103,118 +109,38 @@ impl Display for Month {
     }
 }
 
-/// How years are cut: by the month in which each begins. A fiscal year is named for the year it ends in.
+/// How a utility cuts time into years. A fiscal year is named for the calendar year it ends in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct FiscalYear {
+    /// The number of the month in which each year begins.
     pub first_month: u32,
 }
 
 impl FiscalYear {
+    /// July to June, as most American cities have it.
+    pub const FROM_JULY: Self = Self { first_month: 7 };
+
+    /// The fiscal year that a month is in.
     pub fn of(self, month: Month) -> i32 {
-        month.year() + i32::from(self.first_month > 1 && month.number() >= self.first_month)
+        if self.spans_new_year() && month.number() >= self.first_month {
+            return month.year() + 1;
+        }
+        month.year()
     }
 
+    /// The months of a fiscal year, in order.
     pub fn months(self, year: i32) -> [Month; 12] {
-        let first = Month::new(year - i32::from(self.first_month > 1), self.first_month);
-        std::array::from_fn(|offset| Month(first.0 + offset as i32))
-    }
-}
-
-/// The days of service that one read covers, first and last both included.
-///
-/// ```
-/// # use curbstop::{Read, Tariff};
-/// let read = Read::new("WA-5-CORONA").with("previous_read_date", "2025-03-01").with("read_date", "2025-03-31");
-/// let period = Tariff::built_in("riverside")?.price(&read)?.period().unwrap();
-/// assert_eq!((period.last_day().to_string(), period.days()), ("2025-03-30".into(), 30));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Period {
-    pub(crate) start: Day,
-    pub(crate) end: Day,
-    pub(crate) form: Form,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Form {
-    Days,
-    /// One regular period, all of it priced as on its first day.
-    Month,
-    /// One regular period at no date, which only a tariff without dates can price.
-    Undated,
-}
-
-impl Period {
-    pub(crate) const UNDATED: Self = Self {
-        start: Day(0),
-        end: Day(29),
-        form: Form::Undated,
-    };
-
-    pub(crate) fn between(start: Day, end: Day) -> Self {
-        Self {
-            start,
-            end,
-            form: Form::Days,
-        }
+        let starting_year = if self.spans_new_year() {
+            year - 1
+        } else {
+            year
+        };
+        let first = Month::new(starting_year, self.first_month);
+        array::from_fn(|offset| Month(first.0 + offset as i32))
     }
 
-    pub(crate) fn of_month(month: Month) -> Self {
-        Self {
-            form: Form::Month,
-            ..month.days()
-        }
-    }
-
-    /// The first day of service.
-    pub fn first_day(self) -> NaiveDate {
-        self.start.date()
-    }
-
-    /// The last day of service.
-    pub fn last_day(self) -> NaiveDate {
-        self.end.date()
-    }
-
-    /// How many days of service there are.
-    pub fn days(self) -> i32 {
-        self.end.0 - self.start.0 + 1
-    }
-
-    pub(crate) fn dated(self) -> Option<Self> {
-        (self.form != Form::Undated).then_some(self)
-    }
-
-    /// The period as one integer, which is quicker to hash and compare.
-    #[inline]
-    pub(crate) fn key(self) -> u64 {
-        u64::from(self.start.0.cast_unsigned()) << 32
-            | u64::from(self.days().cast_unsigned()) << 2
-            | self.form as u64
-    }
-
-    pub(crate) fn has_own_days(self) -> bool {
-        self.form == Form::Days
-    }
-
-    pub(crate) fn overlaps(self, other: Self) -> bool {
-        self.start <= other.end && other.start <= self.end
-    }
-
-    /// How many days are in both periods.
-    pub(crate) fn shared_days(self, other: Self) -> i32 {
-        (self.end.min(other.end).0 - self.start.max(other.start).0 + 1).max(0)
-    }
-}
-
-impl Display for Period {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.form {
-            Form::Days => write!(f, "{} to {}", self.start, self.end),
-            Form::Month => self.start.month().fmt(f),
-            Form::Undated => f.write_str("one regular period"),
-        }
+    fn spans_new_year(self) -> bool {
+        self.first_month > 1
     }
 }
 
@@ -224,23 +150,23 @@ mod tests {
 
     #[test]
     fn the_range_of_days_is_three_centuries() {
-        assert_eq!(
-            (Day::FIRST.to_string(), Day::LAST.to_string()),
-            ("1900-01-01".into(), "2199-12-31".into())
-        );
+        assert_eq!(Day::FIRST.to_string(), "1900-01-01");
+        assert_eq!(Day::LAST.to_string(), "2199-12-31");
     }
 
     #[test]
     fn a_fiscal_year_is_named_for_its_end() {
-        let (july, january) = (FiscalYear { first_month: 7 }, FiscalYear { first_month: 1 });
-        assert_eq!(
-            [6, 7].map(|month| july.of(Month::new(2025, month))),
-            [2025, 2026]
-        );
-        assert_eq!(
-            [1, 12].map(|month| january.of(Month::new(2025, month))),
-            [2025, 2025]
-        );
-        assert_eq!(july.months(2026)[0], Month::new(2025, 7));
+        let fiscal = FiscalYear::FROM_JULY;
+        assert_eq!(fiscal.of(Month::new(2025, 6)), 2025);
+        assert_eq!(fiscal.of(Month::new(2025, 7)), 2026);
+        assert_eq!(fiscal.months(2026)[0], Month::new(2025, 7));
+    }
+
+    #[test]
+    fn a_fiscal_year_from_january_is_the_calendar_year() {
+        let fiscal = FiscalYear { first_month: 1 };
+        assert_eq!(fiscal.of(Month::new(2025, 1)), 2025);
+        assert_eq!(fiscal.of(Month::new(2025, 12)), 2025);
+        assert_eq!(fiscal.months(2025)[0], Month::new(2025, 1));
     }
 }

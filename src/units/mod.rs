@@ -1,12 +1,25 @@
 //! Exact quantities: ratios, money, volumes, dates and meter sizes.
+//!
+//! No amount that reaches a bill is ever a float. Prices and formulas are worked out as [`Ratio`]s,
+//! which are rounded only where a [`Rounding`] says so. What is stored is a whole number of small
+//! units: [`Money`] counts cents and [`Volume`] ten-thousandths of a CCF. Time is counted in
+//! [`Day`]s and [`Month`]s, and a [`Period`] is the days that one read covers.
 
 mod calendar;
-mod fixed;
 pub(crate) mod meter_size;
+mod money;
+mod period;
 mod ratio;
+mod ratio_power;
+mod ratio_text;
+mod rounding;
+mod volume;
 
-pub use calendar::Period;
 pub(crate) use calendar::{Day, FiscalYear, Month};
-pub use fixed::{Money, Volume};
-pub(crate) use fixed::{Unit, divide_rounding, scaled_text};
-pub(crate) use ratio::{Ratio, Rounding};
+pub use money::Money;
+pub use period::Period;
+pub(crate) use ratio::Ratio;
+pub(crate) use ratio_text::scaled_text;
+pub(crate) use rounding::{Rounding, divide_rounding};
+pub(crate) use volume::Unit;
+pub use volume::Volume;

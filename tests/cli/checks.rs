@@ -1,53 +1,78 @@
 //! The checks before bills go out.
 
-use crate::support::{Scratch, column};
+use chrono::{Months, NaiveDate};
 
-const HEADER: &str = "account_id,schedule,meter_size,period_start,period_end,usage_ccf,estimated,previous_read,current_read,dials\n";
+use crate::support::{DONE, NEEDS_ATTENTION, Scratch, assert_contains, column};
 
-/// A read for each month from January 2024, of `uses` CCF.
-fn months(account: &str, uses: &[u32], estimated: &str) -> String {
-    let first = |month: usize| {
-        curbstop::NaiveDate::from_ymd_opt(2024 + month as i32 / 12, month as u32 % 12 + 1, 1)
-            .unwrap()
-    };
-    let row = |(month, ccf)| {
-        format!(
-            "{account},WA-7,1,{},{},{ccf},{estimated},,,\n",
-            first(month),
-            first(month + 1).pred_opt().unwrap()
-        )
-    };
-    uses.iter().enumerate().map(row).collect()
+const HEADER: &str = "account_id,schedule,meter_size,period_start,period_end,usage_ccf,\
+                      estimated,previous_read,current_read,dials\n";
+
+/// The read of a calendar month, counted from 0 for January 2024.
+fn monthly_read(account: &str, month: u32, ccf: u32) -> String {
+    let first_day = NaiveDate::from_ymd_opt(2024, 1, 1).unwrap() + Months::new(month);
+    let last_day = (first_day + Months::new(1)).pred_opt().unwrap();
+    format!("{account},WA-7,1,{first_day},{last_day},{ccf},,,,\n")
 }
 
-fn found(scratch: &Scratch, path: &str) -> Vec<String> {
-    scratch
-        .rows(path)
-        .iter()
+/// A read for each month from January 2024.
+fn monthly_reads(account: &str, uses: &[u32]) -> String {
+    let months = (0..).zip(uses);
+    months
+        .map(|(month, &ccf)| monthly_read(account, month, ccf))
+        .collect()
+}
+
+fn as_estimated(reads: &str) -> String {
+    reads.replace(",,,,\n", ",Y,,,\n")
+}
+
+fn write_reads(scratch: &Scratch, reads: &[String]) {
+    scratch.write("reads.csv", HEADER.to_owned() + &reads.concat());
+}
+
+/// Each row of an `exceptions.csv`, as its kind and its account.
+fn exceptions(scratch: &Scratch, name: &str) -> Vec<String> {
+    let rows = scratch.rows(name);
+    rows.iter()
         .map(|row| format!("{} {}", row["kind"], row["account_id"]))
         .collect()
 }
 
-#[test]
-fn each_kind_of_exception_with_no_ledger() {
+const CHECK: &str = "check --tariff riverside --reads reads.csv --postings p.csv --out out";
+
+/// The cost of fuel is not posted again in April, so it goes stale.
+const POSTINGS: &str = "from,name,value
+2024-01-01,energy_fuel_city,5
+2024-04-01,energy_sales_ccf,9
+2024-01-01,energy_sales_ccf,9
+";
+
+/// Reads of January to April, in which each account is named for what is odd about it.
+fn one_of_each_exception() -> Scratch {
     let scratch = Scratch::new();
     let reads = [
-        months("fine", &[20, 22, 19, 21], ""),
-        months("high", &[20, 20, 20, 61], ""),
-        months("just-under", &[20, 20, 20, 58], ""),
-        months("low", &[40, 40, 40, 9], ""),
-        months("zero", &[1, 0, 0, 0], ""),
-        months("guessed", &[5; 4], "Y"),
-        months("missing", &[5; 3], ""),
-        months("gap", &[5; 4], "").replace("2024-03-01", "2024-03-02"),
-        months("short", &[5; 4], "").replace("2024-01-01", "2024-01-20"),
-        months("overlap", &[5; 4], "").replace("2024-03-31", "2024-04-01"),
-        months("fine", &[20], ""),
+        monthly_reads("fine", &[20, 22, 19, 21]),
+        monthly_reads("high", &[20, 20, 20, 61]),
+        monthly_reads("just-under", &[20, 20, 20, 58]),
+        monthly_reads("low", &[40, 40, 40, 9]),
+        monthly_reads("zero", &[1, 0, 0, 0]),
+        as_estimated(&monthly_reads("guessed", &[5; 4])),
+        monthly_reads("missing", &[5; 3]),
+        monthly_reads("gap", &[5; 4]).replace("2024-03-01", "2024-03-02"),
+        monthly_reads("short", &[5; 4]).replace("2024-01-01", "2024-01-20"),
+        monthly_reads("overlap", &[5; 4]).replace("2024-03-31", "2024-04-01"),
+        monthly_reads("fine", &[20]),
         "rolled,WA-7,1,2024-04-01,2024-04-30,,,9998,3,4\n".to_owned(),
     ];
-    scratch.write("reads.csv", HEADER.to_owned() + &reads.concat()).write("p.csv", "from,name,value\n2024-01-01,energy_fuel_city,5\n2024-04-01,energy_sales_ccf,9\n2024-01-01,energy_sales_ccf,9\n");
-    let check = "check --tariff riverside --reads reads.csv --postings p.csv --out out";
-    scratch.run(3, check);
+    write_reads(&scratch, &reads);
+    scratch.write("p.csv", POSTINGS);
+    scratch
+}
+
+#[test]
+fn each_kind_of_exception_with_no_ledger() {
+    let scratch = one_of_each_exception();
+    scratch.run(NEEDS_ATTENTION, CHECK);
     let expected = [
         "overlap overlap",
         "overlap overlap",
@@ -63,61 +88,59 @@ fn each_kind_of_exception_with_no_ledger() {
         "missing_read missing",
         "repeat fine",
     ];
-    assert_eq!(found(&scratch, "out/exceptions.csv"), expected);
-    scratch.run(3, &format!("{check} --threshold high_factor=3.5"));
-    assert!(!found(&scratch, "out/exceptions.csv").contains(&"high_use high".to_owned()));
-    scratch
-        .write("reads.csv", HEADER.to_owned() + &reads[0])
-        .run(0, "check --reads reads.csv");
+    assert_eq!(exceptions(&scratch, "out/exceptions.csv"), expected);
+}
+
+#[test]
+fn a_higher_threshold_lets_a_read_pass() {
+    let scratch = one_of_each_exception();
+    scratch.run(
+        NEEDS_ATTENTION,
+        &format!("{CHECK} --threshold high_factor=3.5"),
+    );
+    let found = scratch.rows("out/exceptions.csv");
+    assert!(!column(&found, "kind").contains(&"high_use"), "{found:?}");
+}
+
+#[test]
+fn ordinary_reads_pass_with_no_tariff() {
+    let scratch = Scratch::new();
+    write_reads(&scratch, &[monthly_reads("fine", &[20, 22, 19, 21])]);
+    scratch.run(DONE, "check --reads reads.csv");
 }
 
 #[test]
 fn use_is_held_against_the_same_season_in_the_ledger() {
-    let (scratch, post) = (
-        Scratch::new(),
-        "ledger post --ledger l --tariff riverside --reads reads.csv --accounts accounts.csv",
-    );
-    let year = [90, 90, 10, 10, 10, 10, 10, 10, 10, 10, 10, 10];
+    let scratch = Scratch::new();
     scratch.write(
         "accounts.csv",
         "account_id,active\nseasonal,y\nleak,y\nunread,y\nclosed,n\n",
     );
-    scratch
-        .write(
-            "reads.csv",
-            [
-                HEADER,
-                &months("seasonal", &year, ""),
-                &months("leak", &[10; 12], ""),
-            ]
-            .concat(),
-        )
-        .run(0, post);
-    let january = |account| {
-        months(account, &[90; 13], "")
-            .lines()
-            .last()
-            .unwrap()
-            .to_owned()
-            + "\n"
-    };
-    scratch
-        .write(
-            "reads.csv",
-            [HEADER, &january("seasonal"), &january("leak")].concat(),
-        )
-        .run(3, &format!("{post} --hold high_use"));
-    assert_eq!(
-        found(&scratch, "l/runs/2/exceptions.csv"),
-        ["high_use leak", "missing_read unread"]
-    );
-    assert_eq!(
-        column(&scratch.rows("l/runs/2/bills.parquet"), "account_id"),
-        ["seasonal"]
-    );
-    assert!(
-        scratch
-            .text("l/runs/2/report.html")
-            .contains("90 CCF, where about 10")
+    let post = "ledger post --ledger l --tariff riverside --reads reads.csv \
+                --accounts accounts.csv";
+    let first_year = [
+        monthly_reads(
+            "seasonal",
+            &[90, 90, 10, 10, 10, 10, 10, 10, 10, 10, 10, 10],
+        ),
+        monthly_reads("leak", &[10; 12]),
+    ];
+    write_reads(&scratch, &first_year);
+    scratch.run(DONE, post);
+
+    let next_january = [
+        monthly_read("seasonal", 12, 90),
+        monthly_read("leak", 12, 90),
+    ];
+    write_reads(&scratch, &next_january);
+    scratch.run(NEEDS_ATTENTION, &format!("{post} --hold high_use"));
+
+    let found = exceptions(&scratch, "l/runs/2/exceptions.csv");
+    assert_eq!(found, ["high_use leak", "missing_read unread"]);
+    let bills = scratch.rows("l/runs/2/bills.parquet");
+    assert_eq!(column(&bills, "account_id"), ["seasonal"]);
+    assert_contains(
+        &scratch.text("l/runs/2/report.html"),
+        "90 CCF, where about 10",
     );
 }

@@ -1,15 +1,21 @@
 //! End-to-end tests that drive the real binary, and the library as its users do.
+//!
+//! To hold another build to them, such as a release, give its path in `CURBSTOP_BINARY`. The file
+//! must be named `curbstop`, because usage lines show the name.
 
 mod analysis;
 mod billing;
-mod cases;
 mod checks;
-mod damage;
+mod docs;
 mod files;
 mod ledger;
 mod outside;
 mod owrs;
+mod published;
 mod reports;
 mod studies;
 mod support;
 mod tariffs;
+// The snapshots hold paths and system errors as Unix words them.
+#[cfg(unix)]
+mod terminal;

@@ -1,153 +1,189 @@
-//! Other people's data, read in place from `../shared/outside`. `.ci/run` runs these where that folder exists.
+//! Other people's data, read in place from `../shared/outside`. `.ci/run` runs these tests where
+//! that folder exists.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use curbstop::{Decimal, Read, Tariff};
-use serde_json::Value;
+use curbstop::{Read, Tariff};
+use serde::Deserialize;
+use serde_json::{Map, Value};
 
-use crate::support::{Scratch, csv_rows, data, number, sum};
+use crate::support::{
+    Edit, FAILED, NEEDS_ATTENTION, Row, Scratch, assert_contains, csv_rows, number,
+    repository_path, repository_text, sum,
+};
 
 const OWRS: &str = "../shared/outside/owrs";
-const READS: &str = "--reads @../shared/outside/santa-monica/reads.csv.gz --default meter_size=5/8\" --default water_type=POTABLE";
-const OWN_FILE: &str = "--tariff @../shared/outside/santa-monica/smc-2016-03-01.owrs";
+const SANTA_MONICA: &str = "../shared/outside/santa-monica";
+const CITY_TARIFF: &str = "--tariff @../shared/outside/santa-monica/smc-2016-03-01.owrs";
+const CITY_READS: &str = "--reads @../shared/outside/santa-monica/reads.csv.gz \
+                          --default 'meter_size=5/8\"' --default water_type=POTABLE";
+const CITY_REVENUE: &str = "76598507.41";
+
+/// A line of `bills.jsonl`.
+#[derive(Debug, Deserialize)]
+struct OwrsCase {
+    tariff: String,
+    read: Map<String, Value>,
+    /// The total, which is not rounded.
+    bill: String,
+}
+
+impl OwrsCase {
+    fn to_read(&self) -> Read {
+        let mut read = Read::new(self.read["cust_class"].as_str().unwrap());
+        for (name, cell) in &self.read {
+            if name == "cust_class" {
+                continue;
+            }
+            // The only number is the use, which is in the tariff's own unit.
+            read = match cell.as_str() {
+                Some(text) => read.with(name, text),
+                None => read.with("usage", cell),
+            };
+        }
+        read
+    }
+
+    fn assert_billed_to_half_a_cent(&self, tariff: &Tariff) {
+        let total = match tariff.price(&self.to_read()) {
+            Ok(bill) => bill.total().to_decimal(),
+            Err(rejection) => panic!("{self:?}: {rejection}"),
+        };
+        let difference = total - number(&self.bill);
+        assert!(difference.abs() <= number("0.005"), "{self:?}: {total}");
+    }
+}
 
 #[test]
 #[ignore = "needs ../shared/outside"]
 fn every_owrs_bill_directly_and_after_import() {
-    let mut by_tariff = BTreeMap::<String, Vec<Value>>::new();
-    for line in std::fs::read_to_string(data(&format!("{OWRS}/bills.jsonl")))
-        .unwrap()
-        .lines()
-    {
-        let case: Value = serde_json::from_str(line).unwrap();
-        by_tariff
-            .entry(case["tariff"].as_str().unwrap().to_owned())
+    let lines = repository_text(&format!("{OWRS}/bills.jsonl"));
+    assert_eq!(lines.lines().count(), 11_542);
+    let mut cases_by_tariff = BTreeMap::<String, Vec<OwrsCase>>::new();
+    for line in lines.lines() {
+        let case: OwrsCase = serde_json::from_str(line).unwrap();
+        cases_by_tariff
+            .entry(case.tariff.clone())
             .or_default()
             .push(case);
     }
-    assert_eq!(by_tariff.values().map(Vec::len).sum::<usize>(), 11_542);
+
     let scratch = Scratch::new();
-    for (name, cases) in by_tariff {
-        let path = format!("{OWRS}/tariffs/{name}.owrs");
-        assert!(
-            matches!(
-                scratch
-                    .try_run(&format!("tariff import @{path} --out imported.toml"))
-                    .0,
-                Some(0 | 3)
-            ),
-            "{name}"
-        );
-        for tariff in [data(&path), scratch.path("imported.toml")]
-            .map(|path| Tariff::from_path(path).unwrap())
-        {
-            for case in &cases {
-                let cells = case["read"]
-                    .as_object()
-                    .unwrap()
-                    .iter()
-                    .filter(|(name, _)| *name != "cust_class");
-                let read = cells.fold(
-                    Read::new(case["read"]["cust_class"].as_str().unwrap()),
-                    |read, (name, cell)| match cell.as_str() {
-                        Some(text) => read.with(name, text),
-                        None => read.with("usage", cell),
-                    },
-                );
-                let total = tariff
-                    .price(&read)
-                    .unwrap_or_else(|rejection| panic!("{case}: {rejection}"))
-                    .total()
-                    .to_decimal();
-                assert!(
-                    (total - number(case["bill"].as_str().unwrap())).abs() <= Decimal::new(5, 3),
-                    "{case}: {total}"
-                );
-            }
+    for (name, cases) in cases_by_tariff {
+        let source = format!("{OWRS}/tariffs/{name}.owrs");
+        scratch.finishes(&format!("tariff import @{source} --out imported.toml"));
+        let direct = Tariff::from_path(repository_path(&source)).unwrap();
+        let imported = Tariff::from_path(scratch.path("imported.toml")).unwrap();
+        for case in cases {
+            case.assert_billed_to_half_a_cent(&direct);
+            case.assert_billed_to_half_a_cent(&imported);
         }
+    }
+}
+
+/// The number in a cause such as `a duplicate key at line 12: ...`, or nothing if it has none.
+fn line_number(cause: &str) -> &str {
+    match cause.split_once("at line ") {
+        Some((_, rest)) => rest.split(':').next().unwrap(),
+        None => "",
     }
 }
 
 #[test]
 #[ignore = "needs ../shared/outside"]
 fn every_broken_owrs_entry_is_named() {
-    for entry in csv_rows(&data(&format!("{OWRS}/broken.csv"))) {
-        let (status, printed) = Scratch::new().try_run(&format!(
-            "tariff check @{OWRS}/tariffs/{}.owrs",
-            entry["tariff"]
-        ));
-        let line = entry["cause"]
-            .split_once("at line ")
-            .map_or("", |(_, rest)| rest.split(':').next().unwrap());
-        let (expected, words) = if entry["class"].is_empty() {
-            (1, format!(", line {line}"))
+    let scratch = Scratch::new();
+    for entry in csv_rows(&repository_path(&format!("{OWRS}/broken.csv"))) {
+        let check = format!("tariff check @{OWRS}/tariffs/{}.owrs", entry["tariff"]);
+        let class = &entry["class"];
+        if class.is_empty() {
+            let printed = scratch.run(FAILED, &check);
+            assert_contains(
+                &printed,
+                &format!(", line {}", line_number(&entry["cause"])),
+            );
         } else {
-            (3, format!("class {} cannot be billed", entry["class"]))
-        };
-        assert!(
-            status == Some(expected) && printed.contains(&words),
-            "{entry:?}\n{printed}"
+            let printed = scratch.run(NEEDS_ATTENTION, &check);
+            assert_contains(&printed, &format!("class {class} cannot be billed"));
+        }
+    }
+}
+
+fn assert_bills_santa_monica(tariff_flags: &str) {
+    let scratch = Scratch::new();
+    scratch.run(
+        NEEDS_ATTENTION,
+        &format!("bill {tariff_flags} {CITY_READS} --out out"),
+    );
+    let run = scratch.json("out/run.json");
+    assert_eq!(run["billed"], 217_256);
+    assert_eq!(run["rejected"], 811);
+    assert_eq!(run["total"], CITY_REVENUE);
+
+    for expected in csv_rows(&repository_path(&format!("{SANTA_MONICA}/expected.csv"))) {
+        let class = &expected["cust_class"];
+        let mut revenue = scratch.rows("out/revenue.csv");
+        if class != "TOTAL" {
+            revenue.retain(|row| row["schedule"] == *class);
+        }
+        assert_eq!(
+            sum(&revenue, "amount"),
+            number(&expected["revenue"]),
+            "{class}"
+        );
+        assert_eq!(
+            sum(&revenue, "ccf"),
+            number(&expected["usage_ccf"]),
+            "{class}"
         );
     }
 }
 
 #[test]
 #[ignore = "needs ../shared/outside"]
-fn santa_monica_under_its_own_file_and_the_guides() {
-    let scratch = Scratch::new();
-    let columns =
-        "--column account_id=cust_id --column schedule=cust_class --column month=usage_date";
-    for tariff in [
-        OWN_FILE.to_owned(),
-        format!("--tariff @testdata/santa-monica-2016.toml --rates-on 2016-03-01 {columns}"),
-    ] {
-        scratch.run(3, &format!("bill {tariff} {READS} --out out"));
-        let (run, revenue) = (
-            scratch.json("out/run.json"),
-            scratch.rows("out/revenue.csv"),
-        );
-        assert_eq!(
-            [&run["billed"], &run["rejected"], &run["total"]],
-            [&217_256.into(), &811.into(), &Value::from("76598507.41")]
-        );
-        for class in csv_rows(&data("../shared/outside/santa-monica/expected.csv")) {
-            let own = || {
-                revenue.iter().filter(|row| {
-                    [row["schedule"].as_str(), "TOTAL"].contains(&class["cust_class"].as_str())
-                })
-            };
-            assert_eq!(
-                (sum(own(), "amount"), sum(own(), "ccf")),
-                (number(&class["revenue"]), number(&class["usage_ccf"]))
-            );
-        }
-    }
+fn santa_monica_under_its_own_file() {
+    assert_bills_santa_monica(CITY_TARIFF);
+}
+
+#[test]
+#[ignore = "needs ../shared/outside"]
+fn santa_monica_under_the_guides_tariff() {
+    assert_bills_santa_monica(
+        "--tariff @testdata/santa-monica-2016.toml --rates-on 2016-03-01 \
+         --column account_id=cust_id --column schedule=cust_class --column month=usage_date",
+    );
 }
 
 #[test]
 #[ignore = "needs ../shared/outside"]
 fn santa_monica_compared_with_other_tier_breaks() {
     let scratch = Scratch::new();
+    let other_breaks = [
+        Edit::replace("1,  14]", "1,  10]"),
+        Edit::replace("2,  40]", "2,  50]"),
+    ];
     scratch.copy(
         "testdata/santa-monica-2016.toml",
         "proposal.toml",
-        &[("1,  14]", "1,  10]"), ("2,  40]", "2,  50]")],
+        &other_breaks,
     );
-    scratch
-        .run(3, &format!("compare {OWN_FILE} --proposed proposal.toml --rates-on 2016-03-01 {READS} --out compared"));
+    let inputs = format!("--rates-on 2016-03-01 {CITY_READS}");
+    let compare = format!("compare {CITY_TARIFF} --proposed proposal.toml {inputs} --out compared");
+    scratch.run(NEEDS_ATTENTION, &compare);
     scratch.run(
-        3,
-        &format!("bill --tariff proposal.toml --rates-on 2016-03-01 {READS} --out billed"),
+        NEEDS_ATTENTION,
+        &format!("bill --tariff proposal.toml {inputs} --out billed"),
     );
-    let run = scratch.json("compared/run.json");
-    assert_eq!(
-        (&run["current"]["total"], &run["proposed"]["total"]),
-        (
-            &"76598507.41".into(),
-            &scratch.json("billed/run.json")["total"]
-        )
-    );
-    assert_ne!(run["current"]["total"], run["proposed"]["total"]);
+
+    let compared = scratch.json("compared/run.json");
+    let billed = scratch.json("billed/run.json");
+    assert_eq!(compared["current"]["total"], CITY_REVENUE);
+    assert_eq!(compared["proposed"]["total"], billed["total"]);
+    assert_ne!(compared["proposed"]["total"], CITY_REVENUE);
+}
+
+fn is_repeat_or_conflict(exception: &&Row) -> bool {
+    matches!(exception["kind"].as_str(), "repeat" | "conflict")
 }
 
 #[test]
@@ -155,23 +191,18 @@ fn santa_monica_compared_with_other_tier_breaks() {
 fn santa_monicas_repeats_and_its_huge_read_are_found() {
     let scratch = Scratch::new();
     scratch.run(
-        3,
-        "check --reads @../shared/outside/santa-monica/reads.csv.gz --out out",
+        NEEDS_ATTENTION,
+        &format!("check --reads @{SANTA_MONICA}/reads.csv.gz --out out"),
     );
-    let found = scratch.rows("out/exceptions.csv");
-    let repeated = found
+    let exceptions = scratch.rows("out/exceptions.csv");
+
+    let repeated_periods: BTreeSet<String> = exceptions
         .iter()
-        .filter(|row| ["repeat", "conflict"].contains(&row["kind"].as_str()));
-    assert_eq!(
-        repeated
-            .map(|row| (&row["account_id"], &row["period_start"]))
-            .collect::<BTreeSet<_>>()
-            .len(),
-        10_877
-    );
-    assert!(
-        found
-            .iter()
-            .any(|row| row["kind"] == "high_use" && row["usage_ccf"] == "421817.0000")
-    );
+        .filter(is_repeat_or_conflict)
+        .map(|row| format!("{} from {}", row["account_id"], row["period_start"]))
+        .collect();
+    assert_eq!(repeated_periods.len(), 10_877);
+
+    let mut high_uses = exceptions.iter().filter(|row| row["kind"] == "high_use");
+    assert!(high_uses.any(|row| row["usage_ccf"] == "421817.0000"));
 }

@@ -1,6 +1,9 @@
 //! OWRS files of our own invention. Expected bills are worked out by hand from the files.
 
-use crate::support::{Scratch, column};
+use crate::support::{DONE, NEEDS_ATTENTION, Scratch, assert_contains, column};
+
+const HILLTOP_2023: &str = "@testdata/owrs/hilltop-2023.owrs";
+const HILLTOP_2024: &str = "@testdata/owrs/hilltop-2024.owrs";
 
 const READS: &str = "cust_id,cust_class,usage,usage_gallons,meter_size,city_limits,hhsize,irr_area
 1,RESIDENTIAL_SINGLE,14.5,,1.5,inside,,
@@ -10,80 +13,92 @@ const READS: &str = "cust_id,cust_class,usage,usage_gallons,meter_size,city_limi
 5,COMMERCIAL,1,,,,,
 ";
 
-#[test]
-fn a_file_bills_directly_and_after_import() {
-    let scratch = Scratch::new();
-    assert!(
-        scratch
-            .write("reads.csv", READS)
-            .run(
-                3,
-                "tariff import @testdata/owrs/hilltop-2023.owrs --out imported.toml"
-            )
-            .contains("COMMERCIAL")
+fn assert_bills_as_hilltop_2023(scratch: &Scratch, tariff: &str) {
+    scratch.write("reads.csv", READS);
+    scratch.run(
+        NEEDS_ATTENTION,
+        &format!("bill --tariff {tariff} --reads reads.csv --out out"),
     );
-    for tariff in ["@testdata/owrs/hilltop-2023.owrs", "imported.toml"] {
-        scratch.run(
-            3,
-            &format!("bill --tariff {tariff} --reads reads.csv --out out"),
-        );
-        let (bills, rejects) = (
-            scratch.rows("out/bills.parquet"),
-            scratch.rows("out/rejects.csv"),
-        );
-        // 30 + 14 x 2.005 + 0.5 x 3. Then 15 + 2.005. Then a budget of 3 + 2, with 2.5 and 7.5 rounded to even:
-        // 1.1 x (5 + 3 x 1 + 2 x 2 + 3 x 4 + 4 x 8).
-        assert_eq!(column(&bills, "total"), ["59.57", "17.01", "61.60"]);
-        assert_eq!(column(&bills, "usage_ccf")[1], "1.3369");
-        assert_eq!(
-            column(&rejects, "reason_code"),
-            ["no_rate", "refused_by_tariff"]
-        );
-        assert!(
-            rejects[1]["reason"].contains("line 32: flat_rate is used but never defined"),
-            "{rejects:?}"
-        );
-    }
+
+    let bills = scratch.rows("out/bills.parquet");
+    let totals = [
+        // 30 + 14 x 2.005 + 0.5 x 3
+        "59.57", // 15 + 2.005
+        "17.01",
+        // The budget is 3 + 2, as 2.5 and then 7.5 are rounded to even.
+        // 1.1 x (5 + 3 x 1 + 2 x 2 + 3 x 4 + 4 x 8)
+        "61.60",
+    ];
+    assert_eq!(column(&bills, "total"), totals);
+    assert_eq!(bills[1]["usage_ccf"], "1.3369");
+
+    let rejects = scratch.rows("out/rejects.csv");
+    assert_eq!(
+        column(&rejects, "reason_code"),
+        ["no_rate", "refused_by_tariff"]
+    );
+    assert_contains(
+        &rejects[1]["reason"],
+        "line 32: flat_rate is used but never defined",
+    );
+}
+
+#[test]
+fn a_file_bills_directly() {
+    assert_bills_as_hilltop_2023(&Scratch::new(), HILLTOP_2023);
+}
+
+#[test]
+fn a_file_bills_the_same_after_import() {
+    let scratch = Scratch::new();
+    let import = format!("tariff import {HILLTOP_2023} --out imported.toml");
+    assert_contains(&scratch.run(NEEDS_ATTENTION, &import), "COMMERCIAL");
+    assert_bills_as_hilltop_2023(&scratch, "imported.toml");
 }
 
 #[test]
 fn the_total_is_rounded_once() {
+    let owrs = "rate_structure:
+  A:
+    a_charge: 1.004
+    b_charge: 1.004
+    bill: a_charge+b_charge
+";
     let scratch = Scratch::new();
-    scratch.write(
-        "t.owrs",
-        "rate_structure:\n  A:\n    a_charge: 1.004\n    b_charge: 1.004\n    bill: a_charge+b_charge\n",
-    );
-    scratch
-        .write("reads.csv", "cust_class\nA\n")
-        .run(0, "bill --tariff t.owrs --reads reads.csv --out out");
+    scratch.write("t.owrs", owrs);
+    scratch.write("reads.csv", "cust_class\nA\n");
+    scratch.run(DONE, "bill --tariff t.owrs --reads reads.csv --out out");
+
     let bill = &scratch.rows("out/bills.parquet")[0];
-    assert_eq!(
-        ["a_charge", "rounding", "total"].map(|line| bill[line].as_str()),
-        ["1.00", "0.01", "2.01"]
-    );
+    assert_eq!(bill["a_charge"], "1.00");
+    assert_eq!(bill["rounding"], "0.01");
+    assert_eq!(bill["total"], "2.01");
 }
 
 #[test]
 fn several_years_become_one_dated_tariff() {
     let scratch = Scratch::new();
-    scratch.run(3, "tariff import @testdata/owrs/hilltop-2024.owrs @testdata/owrs/hilltop-2023.owrs --out both.toml");
-    let rows = ["2023-06-01", "2024-06-01", "2024-07-01"]
-        .map(|date| format!("1,RESIDENTIAL_SINGLE,{date},10\n"))
-        .concat();
-    scratch.write(
-        "reads.csv",
-        format!("cust_id,cust_class,usage_date,usage\n{rows}"),
-    );
+    let import = format!("tariff import {HILLTOP_2024} {HILLTOP_2023} --out both.toml");
+    scratch.run(NEEDS_ATTENTION, &import);
+    // The first read is older than either file.
+    let reads = "cust_id,cust_class,usage_date,usage\n\
+                 1,RESIDENTIAL_SINGLE,2023-06-01,10\n\
+                 1,RESIDENTIAL_SINGLE,2024-06-01,10\n\
+                 1,RESIDENTIAL_SINGLE,2024-07-01,10\n";
+    scratch.write("reads.csv", reads);
     scratch.run(
-        3,
-        "bill --tariff both.toml --reads reads.csv --default meter_size=5/8 --default city_limits=inside --out out",
+        NEEDS_ATTENTION,
+        "bill --tariff both.toml --reads reads.csv --out out \
+         --default meter_size=5/8 --default city_limits=inside",
     );
     assert_eq!(
         column(&scratch.rows("out/bills.parquet"), "total"),
         ["30.05", "60.00"]
     );
-    scratch.fails(
-        "tariff import @testdata/owrs/hilltop-2024.owrs @testdata/owrs/hilltop-2024.owrs",
-        &["both take effect on 2024-07-01"],
-    );
+}
+
+#[test]
+fn two_files_of_one_date_are_refused() {
+    let import = format!("tariff import {HILLTOP_2024} {HILLTOP_2024}");
+    Scratch::new().fails(&import, &["both take effect on 2024-07-01"]);
 }

@@ -1,139 +1,150 @@
 //! Reports and workbooks: users' text stays text, and the pages stand alone in a real browser.
 
-use calamine::{Data, Reader, Xlsx};
+use std::path::Path;
+use std::process::Command;
 
-use crate::support::Scratch;
+use calamine::{Reader, Xlsx};
 
+use crate::support::{DONE, Edit, NEEDS_ATTENTION, Scratch, assert_contains, files_under};
+
+/// A name that a spreadsheet would run as a formula, and a browser as a script.
 const HOSTILE: &str = "=1+1<img src=x onerror=alert(1)>";
-const FOLDERS: [&str; 6] = [
-    "bill",
-    "project",
-    "compare",
-    "reconcile",
-    "study",
-    "ledger/runs/1",
-];
 
-/// Every report, with a schedule and an account named `HOSTILE`.
-fn all_reports() -> Scratch {
-    let scratch = Scratch::new();
-    scratch.copy(
-        "testdata/springfield/existing.toml",
-        "t.toml",
-        &[("schedules.commercial", &format!("schedules.'{HOSTILE}'"))],
+/// The folders that [`reports_on_hostile_names`] writes.
+const REPORT_FOLDERS: [&str; 5] = ["bill", "project", "compare", "reconcile", "ledger/runs/1"];
+
+/// Every report on reads, where a schedule, an account and a rejected read are named [`HOSTILE`].
+fn reports_on_hostile_names() -> Scratch {
+    let scratch = Scratch::springfield();
+    let hostile_schedule = format!("schedules.'{HOSTILE}'");
+    scratch.edit(
+        "existing.toml",
+        Edit::replace("schedules.commercial", &hostile_schedule),
     );
-    let reads = std::fs::read_to_string(crate::support::data("testdata/springfield/reads.csv"))
-        .unwrap()
+    let reads = scratch
+        .text("reads.csv")
         .replace("commercial", HOSTILE)
         .replace("0001", HOSTILE);
-    scratch
-        .write(
-            "reads.csv",
-            format!("{reads}{HOSTILE},{HOSTILE}!,1,2025-01,-4\n"),
-        )
-        .write("budget.csv", format!("schedule,amount\n{HOSTILE},5\n"));
+    scratch.write(
+        "reads.csv",
+        format!("{reads}{HOSTILE},{HOSTILE}!,1,2025-01,-4\n"),
+    );
+    scratch.write("budget.csv", format!("schedule,amount\n{HOSTILE},5\n"));
+
+    let inputs = "--tariff existing.toml --reads reads.csv";
     for command in [
-        "bill --format csv",
-        "project --years 2026..2027",
-        "compare --proposed-rates-on 2030-01-01",
+        format!("bill {inputs} --format csv --out bill"),
+        format!("project {inputs} --years 2026..2027 --out project"),
+        format!("compare {inputs} --proposed-rates-on 2030-01-01 --out compare"),
+        format!("ledger post {inputs} --ledger ledger"),
+        "reconcile --actual bill --expected budget.csv --out reconcile".to_owned(),
     ] {
-        scratch.run(
-            3,
-            &format!(
-                "{command} --tariff t.toml --reads reads.csv --xlsx --out {}",
-                command.split(' ').next().unwrap()
-            ),
-        );
+        scratch.run(NEEDS_ATTENTION, &format!("{command} --xlsx"));
     }
-    scratch.run(
-        3,
-        "reconcile --actual bill --expected budget.csv --xlsx --out reconcile",
-    );
-    scratch.run(
-        3,
-        "ledger post --ledger ledger --tariff t.toml --reads reads.csv --xlsx",
-    );
-    scratch.run(0, "study @testdata/springfield/study.toml --out study");
     scratch
+}
+
+fn assert_csv_files_have_no_formula(folder: &Path) {
+    for (name, bytes) in files_under(folder) {
+        if name.extension().unwrap() != "csv" {
+            continue;
+        }
+        for record in csv::Reader::from_reader(&bytes[..]).records() {
+            let record = record.unwrap();
+            let has_formula = record.iter().any(|cell| cell.starts_with('='));
+            assert!(!has_formula, "{}: {record:?}", folder.join(&name).display());
+        }
+    }
+}
+
+fn assert_workbook_has_the_name_as_text(path: &Path) {
+    let mut workbook: Xlsx<_> = calamine::open_workbook(path).unwrap();
+    let first_sheet = workbook.sheet_names().remove(0);
+    let values = workbook.worksheet_range(&first_sheet).unwrap();
+    let has_name = values.cells().any(|(.., cell)| *cell == HOSTILE);
+    assert!(has_name, "{}", path.display());
+    let formulas = workbook.worksheet_formula(&first_sheet).unwrap();
+    assert!(formulas.is_empty(), "{}", path.display());
 }
 
 #[test]
 fn users_text_stays_text() {
-    let scratch = all_reports();
-    for folder in FOLDERS.into_iter().filter(|folder| *folder != "study") {
+    let scratch = reports_on_hostile_names();
+    for folder in REPORT_FOLDERS {
         let page = scratch.text(&format!("{folder}/report.html"));
-        assert!(
-            page.contains("&lt;img") && !page.contains("<img"),
-            "{folder}"
-        );
-        for (path, bytes) in crate::support::snapshot(&scratch.path(folder))
-            .iter()
-            .filter(|(path, _)| path.extension().unwrap() == "csv")
-        {
-            let mut cells = csv::Reader::from_reader(&bytes[..])
-                .into_records()
-                .flat_map(|row| Vec::from_iter(row.unwrap().iter().map(str::to_owned)));
-            assert!(
-                !cells.any(|cell| cell.starts_with('=')),
-                "{}",
-                path.display()
-            );
-        }
-        let mut workbook: Xlsx<_> =
-            calamine::open_workbook(scratch.path(&format!("{folder}/report.xlsx"))).unwrap();
-        let first = workbook.sheet_names().remove(0);
-        assert!(
-            workbook
-                .worksheet_range(&first)
-                .unwrap()
-                .cells()
-                .any(|(.., cell)| *cell == Data::String(HOSTILE.to_owned())),
-            "{folder}"
-        );
-        assert!(workbook.worksheet_formula(&first).unwrap().is_empty());
+        assert_contains(&page, "&lt;img");
+        assert!(!page.contains("<img"), "{folder}");
+        assert_csv_files_have_no_formula(&scratch.path(folder));
+        assert_workbook_has_the_name_as_text(&scratch.path(folder).join("report.xlsx"));
     }
+}
+
+/// The reports forbid scripts, so this runs in a page that has each in a frame. It replaces that
+/// page's text with its findings.
+const MEASURE_FRAMES: &str = "
+function measure({ contentWindow: page }) {
+  const bars = [...page.document.querySelectorAll('svg rect')];
+  const drawn = bars.some(bar => bar.getBoundingClientRect().height > 20);
+  const fits = page.document.documentElement.scrollWidth <= page.innerWidth;
+  const fetched = page.performance.getEntriesByType('resource').length;
+  const images = page.document.images.length;
+  return `[drawn ${drawn}, fits ${fits}, fetched ${fetched}, images ${images}]`;
+}
+onload = () => {
+  document.body.textContent = [...document.querySelectorAll('iframe')].map(measure).join('');
+};
+";
+
+const CHROMIUM_FLAGS: [&str; 8] = [
+    "--headless",
+    "--disable-gpu",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--allow-file-access-from-files",
+    "--dump-dom",
+];
+
+fn is_root() -> bool {
+    let user_id = Command::new("id").arg("-u").output().unwrap();
+    user_id.stdout == b"0\n"
+}
+
+/// A page's HTML once Chromium has run its scripts.
+fn render(scratch: &Scratch, page: &str) -> String {
+    let mut chromium = Command::new("chromium");
+    chromium.args(CHROMIUM_FLAGS);
+    // Chromium refuses to start its sandbox as root.
+    if is_root() {
+        chromium.arg("--no-sandbox");
+    }
+    chromium.arg(format!(
+        "--user-data-dir={}",
+        scratch.path("profile").display()
+    ));
+    chromium.arg(scratch.path(page));
+    String::from_utf8(chromium.output().unwrap().stdout).unwrap()
 }
 
 #[test]
 #[ignore = "needs chromium on the PATH"]
 fn in_a_browser_each_page_draws_its_charts_fits_and_fetches_nothing() {
-    let scratch = all_reports();
-    let is_root = std::process::Command::new("id")
-        .arg("-u")
-        .output()
-        .unwrap()
-        .stdout
-        == b"0\n";
-    // The pages forbid scripts, so the measuring is done from a page around them.
-    let frames: String = FOLDERS
-        .map(|folder| format!("<iframe width=760 src='{folder}/report.html'></iframe>"))
-        .concat();
-    let measure = "onload = () => document.body.textContent = [...document.querySelectorAll('iframe')].map(({ contentWindow: page }) => {
-        const drawn = [...page.document.querySelectorAll('svg rect')].some(bar => bar.getBoundingClientRect().height > 20);
-        const fits = page.document.documentElement.scrollWidth <= page.innerWidth;
-        return `[${drawn} ${fits} ${page.performance.getEntriesByType('resource').length} ${page.document.images.length}]`;
-    }).join('')";
-    scratch.write("probe.html", format!("{frames}<script>{measure}</script>"));
-    let flags = "--headless --disable-gpu --no-first-run --disable-background-networking --disable-component-update --disable-sync --allow-file-access-from-files --dump-dom";
-    let mut browser = std::process::Command::new("chromium");
-    browser
-        .args(flags.split(' '))
-        .args(is_root.then_some("--no-sandbox"))
-        .arg(format!(
-            "--user-data-dir={}",
-            scratch.path("profile").display()
-        ));
-    let page = String::from_utf8(
-        browser
-            .arg(scratch.path("probe.html"))
-            .output()
-            .unwrap()
-            .stdout,
-    )
-    .unwrap();
-    assert_eq!(
-        page.matches("[true true 0 0]").count(),
-        FOLDERS.len(),
-        "{page}"
+    let scratch = reports_on_hostile_names();
+    scratch.run(DONE, "study @testdata/springfield/study.toml --out study");
+    let mut folders = REPORT_FOLDERS.to_vec();
+    folders.push("study");
+
+    let mut probe = String::new();
+    for folder in &folders {
+        probe += &format!("<iframe width=760 src='{folder}/report.html'></iframe>");
+    }
+    scratch.write(
+        "probe.html",
+        format!("{probe}<script>{MEASURE_FRAMES}</script>"),
     );
+
+    let findings = render(&scratch, "probe.html");
+    let sound_pages = findings.matches("[drawn true, fits true, fetched 0, images 0]");
+    assert_eq!(sound_pages.count(), folders.len(), "{findings}");
 }

@@ -1,33 +1,52 @@
-//! `exceptions.csv`: what the checks found.
+//! What the checks found, and `exceptions.csv`.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
-use crate::ledger::night::Candidate;
-use crate::tables::columns::ABSENT;
+use serde_json::Value;
+
+use crate::error::{Place, Result};
+use crate::reads::MeterKey;
+use crate::run::write_file;
 use crate::tables::{Sheet, end_csv_row, push_csv_text, row};
-use crate::units::Volume;
+use crate::units::{Period, Volume};
 
 const HEADER: &str =
     "kind,account_id,meter_id,period_start,period_end,usage_ccf,file,row,held,detail\n";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Kind {
+/// What a check found. `docs/nightly.md` gives the rule and the thresholds of each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum FindingKind {
+    /// Two different reads of one meter for one period.
     Conflict,
+    /// Two periods of one meter share a day.
     Overlap,
+    /// The use is far above the meter's usual.
     HighUse,
+    /// The use is far below the meter's usual.
     LowUse,
+    /// The register passed its last dial.
     Rollover,
+    /// A posting is used past the time that the tariff gives it.
     StalePosting,
+    /// Several periods in a row have no use.
     ZeroRun,
+    /// Several reads in a row are estimated.
     EstimatedRun,
+    /// Days are unbilled since the meter's last period.
     Gap,
+    /// The period is not a regular one.
     UnusualLength,
+    /// An active account has no read.
     MissingRead,
+    /// A row is a copy of an earlier one.
     Repeat,
 }
 
-impl Kind {
-    pub const HOLDABLE: [Self; 8] = [
+impl FindingKind {
+    /// The kinds that are about one read which could be billed.
+    pub(super) const HOLDABLE: [Self; 8] = [
         Self::HighUse,
         Self::LowUse,
         Self::Rollover,
@@ -38,6 +57,7 @@ impl Kind {
         Self::UnusualLength,
     ];
 
+    /// The `kind` column of `exceptions.csv`, such as `high_use`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Conflict => "conflict",
@@ -56,100 +76,127 @@ impl Kind {
     }
 }
 
-#[derive(Default)]
-struct OfKind {
-    count: u64,
-    csv: Vec<u8>,
-    /// The one with the most use, in words.
-    largest: (i64, String),
+/// One thing that a check found: a row of `exceptions.csv`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// Which check found it.
+    pub kind: FindingKind,
+    /// Empty for a finding about no one account.
+    pub account_id: String,
+    /// Empty where the reads have none.
+    pub meter_id: String,
+    /// The file and row, for a finding about a read.
+    pub place: Option<Place>,
+    /// That read's period.
+    pub period: Option<Period>,
+    /// That read's use.
+    pub usage: Option<Volume>,
+    /// Whether that read was held back, for this finding or another.
+    pub is_held: bool,
+    /// What was found, in words.
+    pub detail: String,
 }
 
-#[derive(Default)]
-pub(crate) struct Findings(BTreeMap<Kind, OfKind>);
+impl Finding {
+    /// A finding about no one read.
+    pub(super) fn new(kind: FindingKind, key: MeterKey, detail: String) -> Self {
+        Self {
+            kind,
+            account_id: key.account.to_owned(),
+            meter_id: key.meter.to_owned(),
+            place: None,
+            period: None,
+            usage: None,
+            is_held: false,
+            detail,
+        }
+    }
+
+    fn push_csv_row(&self, csv: &mut Vec<u8>) {
+        let place = self.place.as_ref();
+        let cells: [&str; 10] = [
+            self.kind.name(),
+            &self.account_id,
+            &self.meter_id,
+            &text_of(self.period.map(|period| period.start)),
+            &text_of(self.period.map(|period| period.end)),
+            &text_of(self.usage),
+            place.and_then(Place::file).unwrap_or_default(),
+            &text_of(place.and_then(Place::row)),
+            if self.is_held { "yes" } else { "no" },
+            &self.detail,
+        ];
+        for cell in cells {
+            push_csv_text(csv, cell);
+            csv.push(b',');
+        }
+        end_csv_row(csv);
+    }
+
+    fn in_words(&self) -> String {
+        if self.account_id.is_empty() {
+            return self.detail.clone();
+        }
+        format!("account {}: {}", self.account_id, self.detail)
+    }
+}
+
+fn text_of(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
+}
+
+/// All that the checks of a run found.
+#[derive(Clone, Debug, Default)]
+pub struct Findings(BTreeMap<FindingKind, Vec<Finding>>);
 
 impl Findings {
-    /// `read` comes with its file's name.
-    pub(in crate::ledger) fn add(
-        &mut self,
-        kind: Kind,
-        (account, meter): (&str, &str),
-        read: Option<(&str, &Candidate)>,
-        is_held: bool,
-        words: &str,
-    ) {
-        let (found, ccf) = (
-            self.0.entry(kind).or_default(),
-            read.map_or(ABSENT, |(_, read)| read.ccf),
-        );
-        if found.count == 0 || ccf > found.largest.0 {
-            found.largest = (
-                ccf,
-                if account.is_empty() {
-                    words.to_owned()
-                } else {
-                    format!("account {account}: {words}")
-                },
-            );
-        }
-        found.count += 1;
-        let [start, end, ccf, row] = read
-            .map(|(_, read)| {
-                [
-                    read.period.start.to_string(),
-                    read.period.end.to_string(),
-                    if ccf == ABSENT {
-                        String::new()
-                    } else {
-                        Volume(ccf).to_string()
-                    },
-                    read.row.to_string(),
-                ]
-            })
-            .unwrap_or_default();
-        for cell in [
-            kind.name(),
-            account,
-            meter,
-            &start,
-            &end,
-            &ccf,
-            read.map_or("", |(file, _)| file),
-            &row,
-            if is_held { "yes" } else { "no" },
-            words,
-        ] {
-            push_csv_text(&mut found.csv, cell);
-            found.csv.push(b',');
-        }
-        end_csv_row(&mut found.csv);
-    }
-
+    /// How many there are.
     pub fn count(&self) -> u64 {
-        self.0.values().map(|found| found.count).sum()
+        self.0.values().map(|findings| findings.len() as u64).sum()
     }
 
-    pub fn csv(&self) -> Vec<u8> {
-        [HEADER.as_bytes()]
-            .into_iter()
-            .chain(self.0.values().map(|found| &found.csv[..]))
-            .collect::<Vec<_>>()
-            .concat()
+    /// Each of them, kind by kind.
+    pub fn iter(&self) -> impl Iterator<Item = &Finding> {
+        self.0.values().flatten()
     }
 
+    /// A row for each kind, with its count and the finding about the most use.
     pub fn to_sheet(&self) -> Sheet {
+        let rows = self.0.iter().map(|(kind, findings)| {
+            // Of several with the same use `max_by_key` takes the last, and the first is wanted.
+            let largest = findings.iter().rev().max_by_key(|finding| finding.usage);
+            row![
+                kind.name(),
+                findings.len() as u64,
+                largest.map(Finding::in_words)
+            ]
+        });
         Sheet::new(
             "exceptions_by_kind",
             ["flagged_for", "count", "the_one_with_most_use"],
-            self.0
-                .iter()
-                .map(|(kind, found)| row![kind.name(), found.count, &found.largest.1]),
+            rows,
         )
     }
 
-    pub fn to_json(&self) -> serde_json::Value {
+    pub(super) fn add(&mut self, finding: Finding) {
+        self.0.entry(finding.kind).or_default().push(finding);
+    }
+
+    /// Writes `exceptions.csv` into `folder`.
+    pub(crate) fn write(&self, folder: &Path) -> Result<()> {
+        let mut csv = HEADER.as_bytes().to_vec();
+        for finding in self.iter() {
+            finding.push_csv_row(&mut csv);
+        }
+        write_file(&folder.join("exceptions.csv"), csv)
+    }
+
+    /// The counts by kind.
+    pub(crate) fn to_json(&self) -> Value {
         self.0
             .iter()
-            .map(|(kind, found)| (kind.name(), found.count))
+            .map(|(kind, findings)| (kind.name(), findings.len()))
             .collect()
     }
 }

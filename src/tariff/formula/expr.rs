@@ -1,31 +1,29 @@
-//! A formula with its names looked up, and its exact value for one read on one day.
+//! A formula whose names have been looked up in a tariff.
 
-use std::borrow::Cow;
+use std::collections::HashSet;
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
-use super::Operator;
-use crate::rejection::{Reason, Rejection};
-use crate::tariff::{Postings, Tariff, Value};
+use super::operator::Operator;
 use crate::units::{Day, Ratio, Rounding};
-use crate::words::{list, quote};
 
-/// Formulas that square one another could otherwise fill the memory.
-const MAX_NUMBER_BITS: u64 = 2048;
+/// What `unlimited` stands for. It is above any use that is accepted, even when it is scaled down
+/// to one day of a year.
+pub(crate) const UNLIMITED: i64 = 1_000_000_000_000_000;
 
-/// A node of a formula. Named formulas are shared, not copied, so cloning is cheap.
+/// A node of a formula. Named formulas are shared and not copied, so cloning is cheap.
 #[derive(Clone, Debug)]
-pub(crate) struct Expr(Arc<Node>);
+pub(crate) struct Expr(Arc<ExprNode>);
 
+/// The measures are stored because shared nodes would make them slow to work out again.
 #[derive(Debug)]
-struct Node {
+struct ExprNode {
     kind: Kind,
     varies: bool,
     depth: usize,
     steps: usize,
 }
 
+/// What a node of a formula is. An `index` is into the tariff's attributes or postings.
 #[derive(Debug)]
 pub(crate) enum Kind {
     Number(Ratio),
@@ -35,6 +33,7 @@ pub(crate) enum Kind {
     },
     Posting {
         index: usize,
+        /// The value until the first one is posted.
         default: Option<Expr>,
     },
     Usage,
@@ -42,81 +41,65 @@ pub(crate) enum Kind {
     /// What an irregular period multiplies fixed charges and tier limits by.
     Proration,
     Lookup(Lookup),
+    /// 1 where the source has this key, and otherwise 0.
     Is(KeySource, String),
     Binary(Operator, Expr, Expr),
+    /// The condition, the value where it holds, and the value where it does not.
     If(Expr, Expr, Expr),
+    /// A value rounded to a number of decimal places.
     Round(Rounding, u32, Expr),
 }
 
+/// Where a read's key for a table comes from.
 #[derive(Clone, Debug)]
 pub(crate) enum KeySource {
     Attribute(usize),
     Season,
+    /// The value of a formula, such as a posted drought stage.
     Number(Expr),
 }
 
 /// A table, less the keys that were known when the tariff was loaded.
 #[derive(Debug)]
 pub(crate) struct Lookup {
+    /// The table's name, for messages.
     pub table: String,
+    /// The name and the source of each key that a read decides.
     pub keys: Vec<(String, KeySource)>,
+    /// The first day of each column. It is empty where one column holds at every date.
     pub effective: Vec<Day>,
-    /// The most specific first.
+    /// The most specific row comes first, so the first that matches is the one to use.
     pub rows: Vec<LookupRow>,
+}
+
+impl Lookup {
+    /// Whether the row to use differs read by read, as its key is the use or a measured attribute.
+    pub fn has_varying_key(&self) -> bool {
+        self.keys
+            .iter()
+            .any(|(_, source)| source.number().is_some_and(Expr::varies))
+    }
 }
 
 #[derive(Debug)]
 pub(crate) struct LookupRow {
     /// `None` matches anything.
     pub keys: Vec<Option<String>>,
-    /// `None` where there is no rate.
+    /// One for each column, and `None` where there is no rate.
     pub cells: Vec<Option<Expr>>,
-}
-
-/// All that a formula can ask about a read during one part of its period.
-pub(crate) struct Facts<'a> {
-    pub tariff: &'a Tariff,
-    pub postings: &'a Postings,
-    /// By the tariff's attributes.
-    pub attributes: &'a [Option<Value>],
-    pub usage: Option<Ratio>,
-    pub days: i32,
-    pub proration: Ratio,
-    pub rates_day: Day,
-    pub postings_day: Day,
-    /// Decides the season and the weather.
-    pub own_day: Day,
 }
 
 impl Expr {
     pub fn new(kind: Kind) -> Self {
         let children = kind.children();
-        let varies = matches!(
-            kind,
-            Kind::Usage
-                | Kind::Attribute {
-                    is_measured: true,
-                    ..
-                }
-        ) || children.iter().any(|child| child.varies());
-        let depth = 1 + children
-            .iter()
-            .map(|child| child.depth())
-            .max()
-            .unwrap_or(0);
-        let steps = children.iter().map(|child| child.steps());
-        let steps = match &kind {
-            Kind::Lookup(lookup) => steps
-                .max()
-                .unwrap_or(0)
-                .saturating_mul(lookup.keys.len() / 2 + 1),
-            _ => steps.fold(0, usize::saturating_add),
-        };
-        Self(Arc::new(Node {
+        let varies = kind.is_measured() || children.iter().any(|child| child.varies());
+        let deepest_child = children.iter().map(|child| child.depth()).max();
+        let steps_below = kind.steps_below(&children);
+        Self(Arc::new(ExprNode {
             kind,
             varies,
-            depth,
-            steps: steps.saturating_add(1),
+            depth: deepest_child.unwrap_or(0) + 1,
+            steps: steps_below.saturating_add(1),
         }))
     }
 
@@ -132,85 +115,57 @@ impl Expr {
         &self.0.kind
     }
 
-    /// Whether the value depends on the use or on a measured attribute, and so differs read by read.
+    /// Whether the value differs read by read, as it depends on the use or a measured attribute.
     pub fn varies(&self) -> bool {
         self.0.varies
     }
 
     pub fn reads_usage(&self) -> bool {
-        let mut reads_usage = false;
-        self.walk(|kind| reads_usage |= matches!(kind, Kind::Usage));
-        reads_usage
+        self.nodes().iter().any(|kind| matches!(kind, Kind::Usage))
     }
 
+    /// The nodes on the longest way from this one down to a leaf.
     pub fn depth(&self) -> usize {
         self.0.depth
     }
 
-    /// About how many nodes working out the value visits.
+    /// About how many nodes are visited to work out the value.
     pub fn steps(&self) -> usize {
         self.0.steps
     }
 
-    /// Calls `visit` once on each distinct node.
-    pub fn walk<'a>(&'a self, mut visit: impl FnMut(&'a Kind)) {
-        let (mut seen, mut pending) = (std::collections::HashSet::new(), vec![self]);
+    /// This node and all below it, in the order of the text. A shared node is listed once.
+    pub fn nodes(&self) -> Vec<&Kind> {
+        let mut nodes = Vec::new();
+        let mut seen = HashSet::new();
+        let mut pending = vec![self];
         while let Some(expr) = pending.pop() {
             if seen.insert(Arc::as_ptr(&expr.0)) {
-                visit(expr.kind());
+                nodes.push(expr.kind());
                 pending.extend(expr.kind().children().into_iter().rev());
             }
         }
-    }
-
-    pub fn value(&self, facts: &Facts) -> Result<Ratio, Rejection> {
-        match self.kind() {
-            Kind::Number(number) => Ok(number.clone()),
-            Kind::Attribute { index, .. } => facts.number(*index),
-            Kind::Posting { index, default } => facts.posting(*index, default.as_ref()),
-            Kind::Usage => facts.usage(),
-            Kind::Days => Ok(facts.days.into()),
-            Kind::Proration => Ok(facts.proration.clone()),
-            Kind::Lookup(lookup) => lookup.cell(facts)?.value(facts),
-            Kind::Is(source, key) => Ok((source.key(facts)? == key.as_str()).into()),
-            Kind::Binary(operator, left, right) => {
-                match operator.apply(left.value(facts)?, right.value(facts)?) {
-                    Some(value) if value.bits() <= MAX_NUMBER_BITS => Ok(value),
-                    Some(_) => Err(Rejection::too_large()),
-                    None => Err(Reason::Arithmetic
-                        .because("a formula divides by zero; check the attributes and postings")),
-                }
-            }
-            Kind::If(condition, then, otherwise) => if condition.holds(facts)? {
-                then
-            } else {
-                otherwise
-            }
-            .value(facts),
-            Kind::Round(rounding, places, value) => {
-                Ok(value.value(facts)?.round(*places, *rounding))
-            }
-        }
-    }
-
-    pub fn holds(&self, facts: &Facts) -> Result<bool, Rejection> {
-        Ok(!self.value(facts)?.is_zero())
+        nodes
     }
 }
 
 impl Kind {
+    /// Whether this is a number that each read has its own of.
+    fn is_measured(&self) -> bool {
+        match self {
+            Self::Usage => true,
+            Self::Attribute { is_measured, .. } => *is_measured,
+            _ => false,
+        }
+    }
+
     fn children(&self) -> Vec<&Expr> {
         match self {
             Self::Posting { default, .. } => default.iter().collect(),
             Self::Lookup(lookup) => {
-                let keys = lookup.keys.iter().filter_map(|(_, source)| source.number());
-                keys.chain(
-                    lookup
-                        .rows
-                        .iter()
-                        .flat_map(|row| row.cells.iter().flatten()),
-                )
-                .collect()
+                let keys = lookup.key_sources().filter_map(KeySource::number);
+                let cells = lookup.rows.iter().flat_map(|row| &row.cells).flatten();
+                keys.chain(cells).collect()
             }
             Self::Is(source, _) => source.number().into_iter().collect(),
             Self::Binary(_, left, right) => vec![left, right],
@@ -223,148 +178,38 @@ impl Kind {
             | Self::Proration => Vec::new(),
         }
     }
+
+    fn steps_below(&self, children: &[&Expr]) -> usize {
+        let steps = children.iter().map(|child| child.steps());
+        let Self::Lookup(lookup) = self else {
+            return steps.fold(0, usize::saturating_add);
+        };
+        // A table works out one cell and not all of them. Few keys are formulas, so half count.
+        let children_visited = lookup.keys.len() / 2 + 1;
+        steps.max().unwrap_or(0).saturating_mul(children_visited)
+    }
 }
 
 impl KeySource {
+    /// The formula that gives the key, if one does.
     pub fn number(&self) -> Option<&Expr> {
-        if let Self::Number(expr) = self {
-            Some(expr)
-        } else {
-            None
+        match self {
+            Self::Number(expr) => Some(expr),
+            Self::Attribute(_) | Self::Season => None,
         }
     }
 
-    fn key<'a>(&self, facts: &Facts<'a>) -> Result<Cow<'a, str>, Rejection> {
-        Ok(match self {
-            Self::Attribute(index) => facts.attribute(*index)?.key(),
-            Self::Season => facts.tariff.seasons.on(facts.own_day).into(),
-            Self::Number(expr) => expr.value(facts)?.to_string().into(),
-        })
+    /// The index of the attribute that gives the key, if one does.
+    pub fn attribute(&self) -> Option<usize> {
+        match self {
+            Self::Attribute(index) => Some(*index),
+            Self::Number(_) | Self::Season => None,
+        }
     }
 }
 
 impl Lookup {
-    /// The cell that holds for these facts.
-    pub fn cell(&self, facts: &Facts) -> Result<&Expr, Rejection> {
-        let keys = self
-            .keys
-            .iter()
-            .map(|(_, source)| source.key(facts))
-            .collect::<Result<SmallVec<[_; 4]>, _>>()?;
-        let matches = |row: &&LookupRow| {
-            row.keys
-                .iter()
-                .zip(&keys)
-                .all(|(listed, key)| listed.as_ref().is_none_or(|it| it == key))
-        };
-        let row = self
-            .rows
-            .iter()
-            .find(matches)
-            .ok_or_else(|| self.unlisted(&keys))?;
-        let begun = self
-            .effective
-            .partition_point(|&day| day <= facts.rates_day);
-        let column = if self.effective.is_empty() {
-            Some(0)
-        } else {
-            begun.checked_sub(1)
-        };
-        column
-            .and_then(|column| row.cells[column].as_ref())
-            .ok_or_else(|| {
-                let day = if self.effective.is_empty() {
-                    String::new()
-                } else {
-                    format!(" on {}", facts.rates_day)
-                };
-                Reason::NoRate.because(format!(
-                    "{}{day}; correct the read or add the rate",
-                    self.no_rate(&keys)
-                ))
-            })
-    }
-
-    fn no_rate(&self, keys: &[Cow<str>]) -> String {
-        let named = list(
-            self.keys
-                .iter()
-                .zip(keys)
-                .map(|((name, _), key)| format!("{name} {}", quote(key))),
-        );
-        format!(
-            "the table {} has no rate{}{named}",
-            self.table,
-            if keys.is_empty() { "" } else { " for " }
-        )
-    }
-
-    fn unlisted(&self, keys: &[Cow<str>]) -> Rejection {
-        let listed = |at: usize| {
-            self.rows
-                .iter()
-                .filter_map(move |row| row.keys[at].as_deref())
-        };
-        let advice = match (0..keys.len()).find(|&at| listed(at).all(|key| key != keys[at])) {
-            Some(at) => format!(
-                "it lists {}",
-                list(listed(at).collect::<indexmap::IndexSet<_>>())
-            ),
-            None => "correct the read or add the rate".to_owned(),
-        };
-        Reason::NoRate.because(format!("{}; {advice}", self.no_rate(keys)))
-    }
-}
-
-impl<'a> Facts<'a> {
-    fn attribute(&self, index: usize) -> Result<&'a Value, Rejection> {
-        let attribute = &self.tariff.attributes[index];
-        self.attributes[index].as_ref().or(attribute.default.as_ref()).ok_or_else(|| {
-            let name = &attribute.name;
-            let words =
-                format!("{name} is missing; give it in the reads, in --accounts or with --default {name}=VALUE");
-            Reason::MissingAttribute.because(words)
-        })
-    }
-
-    fn number(&self, index: usize) -> Result<Ratio, Rejection> {
-        let value = self.attribute(index)?;
-        value.number().ok_or_else(|| {
-            let name = &self.tariff.attributes[index].name;
-            Reason::BadAttribute.because(format!(
-                "{name} is {}, where a number is needed",
-                quote(&value.key())
-            ))
-        })
-    }
-
-    pub fn usage(&self) -> Result<Ratio, Rejection> {
-        self.usage.clone().ok_or_else(|| {
-            Reason::MissingUse.because("the use is missing, and this schedule charges for it")
-        })
-    }
-
-    pub fn posted(&self, index: usize) -> Option<&'a Ratio> {
-        self.postings.on(index, self.posting_day(index))
-    }
-
-    fn posting_day(&self, index: usize) -> Day {
-        if self.tariff.postings[index].is_weather {
-            self.own_day
-        } else {
-            self.postings_day
-        }
-    }
-
-    fn posting(&self, index: usize, default: Option<&Expr>) -> Result<Ratio, Rejection> {
-        match (self.posted(index), default) {
-            (Some(value), _) => Ok(value.clone()),
-            (None, Some(default)) => default.value(self),
-            (None, None) => Err(Reason::MissingPosting.because(format!(
-                "{} has no value for {}; give it with --postings or --set",
-                self.tariff.postings[index].name,
-                self.posting_day(index)
-            ))),
-        }
+    pub fn key_sources(&self) -> impl Iterator<Item = &KeySource> {
+        self.keys.iter().map(|(_, source)| source)
     }
 }

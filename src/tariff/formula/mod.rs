@@ -1,7 +1,14 @@
-//! Formulas: their text, the tree that a tariff compiles them to, and their exact values.
+//! Formulas, as text and as trees.
+//!
+//! The `parser` turns text into [`Syntax`], in which a name is still only a word. Studies and the
+//! OWRS translation work on that tree. Loading a tariff looks the names up, which gives an
+//! [`Expr`]. Both trees do their arithmetic with an [`Operator`].
 
 mod expr;
+mod operator;
+mod parser;
 mod syntax;
 
-pub(crate) use expr::{Expr, Facts, KeySource, Kind, Lookup, LookupRow};
-pub(crate) use syntax::{Operator, Syntax, is_name};
+pub(crate) use expr::{Expr, KeySource, Kind, Lookup, LookupRow, UNLIMITED};
+pub(crate) use operator::Operator;
+pub(crate) use syntax::{MAX_DIGITS, Syntax, is_name};

@@ -1,233 +1,211 @@
-//! Translated classes as the text of one tariff.
+//! Prints translated files as the text of one tariff.
 
-use std::collections::HashSet;
+use indexmap::IndexSet;
 
-use indexmap::{IndexMap, IndexSet};
-
-use super::Version;
-use super::class::{Charge, Table, Translation};
+use super::attributes::infer_attributes;
+use super::translation::{
+    TranslatedCharge, TranslatedClass, TranslatedFile, TranslatedTable, TranslatedTier,
+};
 use crate::document::toml_string;
 use crate::tariff::formula::Syntax;
-use crate::units::{Unit, meter_size};
+use crate::units::{Day, Unit};
 use crate::words::list;
 
-pub(super) fn write(versions: &[Version]) -> String {
-    let latest = &versions[versions.len() - 1];
-    let source = format!(
-        "Open Water Rate Specification: {}",
-        list(versions.iter().map(|version| &version.file_name))
-    );
-    let unit = Unit::NAMES
-        .iter()
-        .find(|(_, unit)| *unit == latest.unit)
-        .map_or("", |(name, _)| name);
-    let mut lines = vec![
-        "format = 1".to_owned(),
-        format!("name = {}", toml_string(&latest.utility)),
-        format!("source = {}", toml_string(&source)),
-        format!(
-            "unit = \"{unit}\"\nfrequency = \"{}\"\nprorate = false\nrounding = \"total\"",
-            latest.frequency
-        ),
-    ];
-    let dates: Vec<String> = versions
-        .iter()
-        .filter_map(|version| Some(version.effective?.to_string()))
-        .collect();
-    lines.extend((!dates.is_empty()).then(|| format!("effective = [{}]", dates.join(", "))));
-    lines.push("\n[attributes]".to_owned());
-    lines.extend(
-        attributes(versions)
-            .into_iter()
-            .map(|(name, kind)| format!("{name} = {{ type = \"{kind}\" }}")),
-    );
-    for class in versions
-        .iter()
-        .flat_map(|version| version.classes.keys())
-        .collect::<IndexSet<_>>()
-    {
-        schedule(&mut lines, class, versions);
+/// `files` are in the order of their dates, and there is at least one.
+pub(super) fn write_tariff(files: &[TranslatedFile]) -> String {
+    let mut text = top_of_file(files);
+    text += "\n[attributes]\n";
+    for (name, kind) in infer_attributes(files) {
+        text += &format!("{name} = {{ type = \"{}\" }}\n", kind.name());
     }
-    lines.join("\n") + "\n"
+    let classes: IndexSet<&String> = files.iter().flat_map(|file| file.classes.keys()).collect();
+    for class in classes {
+        text += &schedule(class, files);
+    }
+    text
 }
 
-/// Each column that the classes use, with the type that its keys suggest.
-fn attributes(versions: &[Version]) -> IndexMap<&str, &'static str> {
-    let translations = || {
-        versions
-            .iter()
-            .flat_map(|version| version.classes.values().flatten())
-    };
-    let tables = || translations().flat_map(|translation| translation.tables.values());
-    let mut attributes = IndexMap::new();
-    for name in tables()
-        .flat_map(|table| &table.by)
-        .filter(|name| *name != "tier")
-    {
-        let keys = |table: &'_ Table| {
-            let column = table.by.iter().position(|by| by == name);
-            table
-                .rows
-                .iter()
-                .filter_map(|(keys, _)| Some(keys[column?].to_lowercase()))
-                .collect::<HashSet<String>>()
-        };
-        // A file that prices `5/8"` and `5/8 x 3/4"` apart is matched as it is written.
-        let has_distinct_sizes = |keys: HashSet<String>| {
-            keys.iter()
-                .map(|key| meter_size::canonical(key))
-                .collect::<HashSet<_>>()
-                .len()
-                == keys.len()
-        };
-        attributes
-            .entry(name.as_str())
-            .or_insert_with(|| match name.as_str() {
-                "meter_size" if tables().map(keys).all(has_distinct_sizes) => "meter-size",
-                _ if tables()
-                    .flat_map(keys)
-                    .all(|key| ["yes", "no", "true", "false"].contains(&key.as_str())) =>
-                {
-                    "yes-no"
-                }
-                _ => "text",
-            });
+/// The latest file names the utility and sets the frequency.
+fn top_of_file(files: &[TranslatedFile]) -> String {
+    let latest = &files[files.len() - 1].metadata;
+    let name = toml_string(&latest.utility);
+    let file_names = list(files.iter().map(|file| file.metadata.file_name()));
+    let source = toml_string(&format!("Open Water Rate Specification: {file_names}"));
+    let unit = unit_name(latest.unit);
+    let frequency = latest.frequency;
+    // OWRS knows nothing of the length of a period, and rounds only the bill.
+    let mut text = format!(
+        "format = 1\n\
+         name = {name}\n\
+         source = {source}\n\
+         unit = \"{unit}\"\n\
+         frequency = \"{frequency}\"\n\
+         prorate = false\n\
+         rounding = \"total\"\n"
+    );
+    let days = files.iter().filter_map(|file| file.metadata.effective);
+    let dates: Vec<String> = days.map(|day| day.to_string()).collect();
+    if !dates.is_empty() {
+        text += &format!("effective = [{}]\n", dates.join(", "));
     }
-    for name in translations().flat_map(|translation| &translation.numbers) {
-        attributes.entry(name).or_insert("number");
-    }
-    attributes
+    text
 }
 
-fn schedule(lines: &mut Vec<String>, class: &str, versions: &[Version]) {
-    let is_bare = !class.is_empty()
-        && class
-            .chars()
-            .all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '-');
-    let heading = format!(
-        "schedules.{}",
-        if is_bare {
-            class.to_owned()
-        } else {
-            toml_string(class)
-        }
-    );
-    let (mut refusals, mut charges, mut translations) = (
-        Vec::new(),
-        Vec::new(),
-        Vec::<(&Version, &Translation)>::new(),
-    );
-    for (index, version) in versions.iter().enumerate() {
-        let from = version
-            .effective
-            .map(|day| format!("from = {day}, "))
-            .unwrap_or_default();
-        let until = versions
-            .get(index + 1)
-            .and_then(|next| next.effective)
-            .map(|day| format!("until = {}, ", day - 1));
-        let scope = from + &until.unwrap_or_default();
-        let because = match version.classes.get(class) {
-            Some(Ok(translation)) => {
-                let mut is_first_tiers = true;
-                charges.extend(
-                    translation
-                        .charges
-                        .iter()
-                        .map(|it| format!("  {{ {scope}{} }},", charge(it, &mut is_first_tiers))),
-                );
-                translations.push((version, translation));
-                continue;
+fn unit_name(unit: Unit) -> &'static str {
+    let named = Unit::NAMES.iter().find(|(_, named)| *named == unit);
+    named.map_or("", |(name, _)| name)
+}
+
+/// The parts of one schedule. Each file adds its own items to each of them.
+#[derive(Default)]
+struct ScheduleText {
+    refusals: String,
+    charges: String,
+    formulas: String,
+    tables: String,
+}
+
+fn schedule(class: &str, files: &[TranslatedFile]) -> String {
+    let heading = format!("schedules.{}", toml_key(class));
+    let mut parts = ScheduleText::default();
+    for (index, file) in files.iter().enumerate() {
+        let dates = date_keys(file, files.get(index + 1));
+        let file_name = file.metadata.file_name();
+        match file.classes.get(class) {
+            Some(Ok(translated)) => {
+                parts.add_charges(&dates, &translated.charges);
+                parts.add_definitions(&heading, translated, file.metadata.effective);
             }
-            Some(Err(cause)) => format!(
-                "the class {class} cannot be billed: {}, {cause}",
-                version.file_name
-            ),
-            None => format!("{} has no class {class}", version.file_name),
-        };
-        refusals.push(format!(
-            "  {{ {scope}because = {} }},",
-            toml_string(&because)
-        ));
-    }
-    lines.push(format!("\n[{heading}]"));
-    for (key, items) in [("reject", refusals), ("charges", charges)]
-        .into_iter()
-        .filter(|(_, items)| !items.is_empty())
-    {
-        lines.push(format!("{key} = [\n{}\n]", items.join("\n")));
-    }
-    let formulas: Vec<_> = translations
-        .iter()
-        .flat_map(|(_, translation)| &translation.formulas)
-        .collect();
-    lines.extend((!formulas.is_empty()).then(|| format!("\n[{heading}.formulas]")));
-    lines.extend(
-        formulas
-            .into_iter()
-            .map(|(name, formula)| format!("{name} = {}", value(formula))),
-    );
-    for (version, translation) in translations {
-        for (name, table) in &translation.tables {
-            lines.push(format!(
-                "\n[{heading}.tables.{name}]\nby = [{}]",
-                strings(&table.by)
-            ));
-            lines.extend(version.effective.map(|day| format!("effective = [{day}]")));
-            let cell = |cell: &Option<Syntax>| cell.as_ref().map_or("\"-\"".to_owned(), value);
-            let rows: String = table
-                .rows
-                .iter()
-                .map(|(keys, it)| format!("  [{}, {}],\n", strings(keys), cell(it)))
-                .collect();
-            lines.push(format!("rows = [\n{rows}]"));
+            Some(Err(cause)) => {
+                let because = format!("the class {class} cannot be billed: {file_name}, {cause}");
+                parts.add_refusal(&dates, &because);
+            }
+            None => parts.add_refusal(&dates, &format!("{file_name} has no class {class}")),
         }
     }
+    parts.under(&heading)
 }
 
-fn charge(charge: &Charge, is_first_tiers: &mut bool) -> String {
-    match charge {
-        Charge::Priced { line, per, price } => format!(
-            "line = \"{line}\", per = \"{per}\", price = {}",
-            value(price)
-        ),
-        Charge::Tiers { name, tiers } => {
-            let is_main = std::mem::take(is_first_tiers);
-            let stem = name
-                .trim_end_matches(|c: char| c.is_ascii_digit() || c == '_')
-                .to_lowercase();
-            let tier = |(number, (limit, price)): (u32, &(Option<Syntax>, Syntax))| {
-                let line = if is_main {
-                    String::new()
-                } else {
-                    format!("line = \"{stem}_tier_{number}\", ")
-                };
-                let limit = limit
-                    .as_ref()
-                    .map(|limit| format!("up_to = {}, ", value(limit)))
-                    .unwrap_or_default();
-                format!("    {{ {line}{limit}price = {} }},\n", value(price))
+/// The `from` and `until` that keep a charge to its file's dates, each with a comma after it.
+fn date_keys(file: &TranslatedFile, next: Option<&TranslatedFile>) -> String {
+    let mut keys = String::new();
+    if let Some(first_day) = file.metadata.effective {
+        keys += &format!("from = {first_day}, ");
+    }
+    if let Some(superseded) = next.and_then(|next| next.metadata.effective) {
+        keys += &format!("until = {}, ", superseded - 1);
+    }
+    keys
+}
+
+impl ScheduleText {
+    fn add_refusal(&mut self, dates: &str, because: &str) {
+        self.refusals += &format!("  {{ {dates}because = {} }},\n", toml_string(because));
+    }
+
+    fn add_charges(&mut self, dates: &str, charges: &[TranslatedCharge]) {
+        let first_tiered = charges.iter().position(TranslatedCharge::is_tiered);
+        for (index, charge) in charges.iter().enumerate() {
+            let keys = match charge {
+                TranslatedCharge::PerPeriod { line, price } => priced_keys(line, "period", price),
+                TranslatedCharge::PerUnitOfUse { line, price } => priced_keys(line, "usage", price),
+                TranslatedCharge::Tiered { name, tiers } => {
+                    // Only the first tiered charge may take the usual lines, `tier_1` and on.
+                    let line_stem = (Some(index) != first_tiered).then(|| line_stem(name));
+                    tiered_keys(name, tiers, line_stem.as_deref())
+                }
             };
-            format!(
-                "name = \"{name}\", tiers = [\n{}  ]",
-                (1..).zip(tiers).map(tier).collect::<String>()
-            )
+            self.charges += &format!("  {{ {dates}{keys} }},\n");
         }
+    }
+
+    fn add_definitions(&mut self, heading: &str, class: &TranslatedClass, effective: Option<Day>) {
+        for (name, formula) in &class.formulas {
+            self.formulas += &format!("{name} = {}\n", toml_value(formula));
+        }
+        for (name, table) in &class.tables {
+            self.tables += &format!("\n[{heading}.tables.{name}]\n");
+            self.tables += &table_keys(table, effective);
+        }
+    }
+
+    fn under(self, heading: &str) -> String {
+        let mut text = format!("\n[{heading}]\n");
+        if !self.refusals.is_empty() {
+            text += &format!("reject = [\n{}]\n", self.refusals);
+        }
+        if !self.charges.is_empty() {
+            text += &format!("charges = [\n{}]\n", self.charges);
+        }
+        if !self.formulas.is_empty() {
+            text += &format!("\n[{heading}.formulas]\n{}", self.formulas);
+        }
+        text + &self.tables
     }
 }
 
-fn strings(texts: &[String]) -> String {
-    texts
-        .iter()
-        .map(|text| toml_string(text))
-        .collect::<Vec<_>>()
-        .join(", ")
+fn priced_keys(line: &str, per: &str, price: &Syntax) -> String {
+    let price = toml_value(price);
+    format!("line = \"{line}\", per = \"{per}\", price = {price}")
 }
 
-fn value(formula: &Syntax) -> String {
-    if matches!(formula, Syntax::Number(_)) {
-        formula.to_string()
-    } else {
-        toml_string(&formula.to_string())
+/// With a `line_stem` such as `sewer_charge`, the tiers go on `sewer_charge_tier_1` and on.
+fn tiered_keys(name: &str, tiers: &[TranslatedTier], line_stem: Option<&str>) -> String {
+    let mut text = format!("name = \"{name}\", tiers = [\n");
+    for (number, tier) in (1..).zip(tiers) {
+        text += "    { ";
+        if let Some(stem) = line_stem {
+            text += &format!("line = \"{stem}_tier_{number}\", ");
+        }
+        if let Some(limit) = &tier.limit {
+            text += &format!("up_to = {}, ", toml_value(limit));
+        }
+        text += &format!("price = {} }},\n", toml_value(&tier.price));
+    }
+    text + "  ]"
+}
+
+/// A charge's name without the date at its end, so that its years share their lines.
+fn line_stem(name: &str) -> String {
+    let undated = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
+    undated.to_lowercase()
+}
+
+fn table_keys(table: &TranslatedTable, effective: Option<Day>) -> String {
+    let mut text = format!("by = [{}]\n", toml_strings(&table.by));
+    if let Some(day) = effective {
+        text += &format!("effective = [{day}]\n");
+    }
+    text += "rows = [\n";
+    for row in &table.rows {
+        let value = match &row.value {
+            Some(formula) => toml_value(formula),
+            None => toml_string("-"),
+        };
+        text += &format!("  [{}, {value}],\n", toml_strings(&row.keys));
+    }
+    text + "]\n"
+}
+
+/// The name as it is, or in quotes where TOML needs them.
+fn toml_key(name: &str) -> String {
+    let mut letters = name.chars();
+    let is_bare = letters.all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '-');
+    if is_bare && !name.is_empty() {
+        return name.to_owned();
+    }
+    toml_string(name)
+}
+
+fn toml_strings(texts: &[String]) -> String {
+    let quoted: Vec<String> = texts.iter().map(|text| toml_string(text)).collect();
+    quoted.join(", ")
+}
+
+/// A number as it is, and any other formula in quotes.
+fn toml_value(formula: &Syntax) -> String {
+    match formula {
+        Syntax::Number(_) => formula.to_string(),
+        _ => toml_string(&formula.to_string()),
     }
 }

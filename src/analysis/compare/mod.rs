@@ -1,0 +1,18 @@
+//! The same reads at two sets of rates.
+//!
+//! One pass bills each read on both [`Sides`] and fills a [`Comparison`]: the revenue of each side,
+//! each account's totals, and enough of each class's use to find its typical bills. A read that
+//! either side rejects is left out of both. The other files lay that out, by charge in `revenue`,
+//! by account in `accounts`, and for a customer at each percentile of use in `typical`.
+
+mod accounts;
+mod comparison;
+mod revenue;
+mod sides;
+#[cfg(test)]
+mod tests;
+mod typical;
+
+pub use accounts::AccountImpact;
+pub(crate) use comparison::{Comparison, Proposal};
+pub(crate) use sides::Sides;

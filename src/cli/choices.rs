@@ -1,0 +1,62 @@
+//! How the library's choices are spelt as the values of flags.
+
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+
+use crate::ledger::RevenueBy;
+use crate::run::BillFormat;
+use crate::tables::{DateOrder, DecimalMark};
+
+impl ValueEnum for DateOrder {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::MonthFirst, Self::DayFirst]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self {
+            Self::MonthFirst => PossibleValue::new("mdy").help("Month first: 07/01/2025 is July 1"),
+            Self::DayFirst => PossibleValue::new("dmy").help("Day first: 07/01/2025 is January 7"),
+        })
+    }
+}
+
+impl ValueEnum for DecimalMark {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Point, Self::Comma]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self {
+            Self::Point => PossibleValue::new("point").help("1,234.5"),
+            Self::Comma => PossibleValue::new("comma").help("1.234,5"),
+        })
+    }
+}
+
+impl ValueEnum for BillFormat {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Parquet, Self::Csv]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self {
+            Self::Parquet => PossibleValue::new("parquet").help("bills.parquet"),
+            Self::Csv => {
+                PossibleValue::new("csv").help("bills.csv, for a customer system to import")
+            }
+        })
+    }
+}
+
+impl ValueEnum for RevenueBy {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Month, Self::Run]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(match self {
+            Self::Month => "month",
+            Self::Run => "run",
+        }))
+    }
+}

@@ -1,0 +1,111 @@
+//! Bills reads, each on its own.
+
+use std::path::PathBuf;
+
+use arrow_array::RecordBatch;
+
+use super::destination::Wanted;
+use super::inputs::Inputs;
+use super::note::Note;
+use super::opener::Opener;
+use crate::bills::Revenue;
+use crate::error::Result;
+use crate::report;
+use crate::run::{self, BillFormat, Rejects};
+
+/// The options of [`bill`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct BillOptions {
+    /// The folder to write. An earlier run in it is replaced once this one is complete.
+    ///
+    /// With a folder, memory stays flat however many reads there are. Without, the bills and the
+    /// rejects are returned.
+    pub out: Option<PathBuf>,
+    /// The file that the bills are written to.
+    pub format: BillFormat,
+    /// Whether to write the report's tables as `report.xlsx` too.
+    pub workbook: bool,
+}
+
+/// What [`bill`] did.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BillRun {
+    /// How many reads there were. Each was billed or rejected.
+    pub reads: u64,
+    /// How many were billed.
+    pub billed: u64,
+    /// The bills in the order of the reads, with the columns of `bills.parquet`. A run that writes
+    /// a folder returns none.
+    pub bills: Vec<RecordBatch>,
+    /// The sums of the bills.
+    pub revenue: Revenue,
+    /// The reads that were not billed.
+    pub rejects: Rejects,
+    /// What the caller should be told.
+    pub notes: Vec<Note>,
+}
+
+impl BillRun {
+    /// Whether any read was rejected.
+    pub fn needs_attention(&self) -> bool {
+        self.rejects.count() > 0
+    }
+}
+
+/// Bills files or Arrow batches of reads, on all cores.
+///
+/// ```
+/// use curbstop::{BillOptions, Inputs, Mapping, Pricing, Source};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let export = folder.path().join("export.csv");
+/// std::fs::write(&export, "Acct,schedule,month,usage_ccf\n7,WA-1A,2024-07,40\n8,WA-1A,2024-07,-1")?;
+/// let mapping = Mapping::new().column("account_id", "Acct").fill("meter_size", "3/4");
+/// let inputs = Inputs::new(Pricing::named("riverside"), Source::file(&export)).mapping(mapping);
+///
+/// let run = curbstop::bill(&inputs, &BillOptions::default())?;
+/// // 29.19 + 8 x 1.34 + 27 x 1.97 + 5 x 4.07
+/// assert_eq!(run.revenue.total().to_string(), "113.45");
+/// assert_eq!(run.bills[0].num_rows(), 1);
+/// assert_eq!(run.rejects.reads()[0].place.row(), Some(3));
+///
+/// let mut options = BillOptions::default();
+/// options.out = Some(folder.path().join("out"));
+/// curbstop::bill(&inputs, &options)?;
+/// assert!(folder.path().join("out/bills.parquet").exists());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn bill(inputs: &Inputs, options: &BillOptions) -> Result<BillRun> {
+    let mut opener = Opener::needing_reads(inputs)?;
+    let job = opener.job()?;
+    let out = options.out.as_deref();
+    let destination = Wanted {
+        command: "bill",
+        out,
+        workbook: options.workbook,
+    }
+    .open()?;
+    let outcome = run::bill(&job, options.format, destination.path())?;
+
+    let report = report::billing(&job.rates, &outcome);
+    destination.write_page(&report)?;
+    destination.write_workbook(&report.sheets_after(&[&outcome.revenue.to_sheet()]))?;
+    let mut details = outcome.to_json(&job.rates);
+    let accounts_file = inputs.accounts.paths().first();
+    details["accounts"] = accounts_file.map(|path| path.display().to_string()).into();
+    destination.commit(details)?;
+
+    let mut notes = opener.notes;
+    notes.extend(Note::of_unlisted_accounts(&job));
+    notes.extend(Note::of_totals_rows(&outcome));
+    Ok(BillRun {
+        reads: outcome.reads(),
+        billed: outcome.billed,
+        bills: outcome.bills,
+        revenue: outcome.revenue,
+        rejects: outcome.rejects,
+        notes,
+    })
+}

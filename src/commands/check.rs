@@ -1,0 +1,114 @@
+//! Looks for repeats, overlaps and unlikely reads, and bills nothing.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::destination::Wanted;
+use super::inputs::Inputs;
+use super::note::Note;
+use super::opener::Opener;
+use crate::error::Result;
+use crate::ledger::{self, Checks, Findings};
+use crate::rating::Rates;
+use crate::report;
+use crate::run::{Job, RejectWriter, Rejects};
+use crate::tariff::Tariff;
+
+/// For checking reads alone: one monthly schedule that takes any read and charges nothing.
+const NO_TARIFF: &str = "format = 1
+name = 'No tariff'
+schedules.any.charges = [{ line = 'none', per = 'bill', price = 0 }]";
+
+/// The options of [`check`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CheckOptions {
+    /// The thresholds.
+    pub checks: Checks,
+    /// A folder for `exceptions.csv`, `rejects.csv` and the report.
+    pub out: Option<PathBuf>,
+}
+
+/// What [`check`] found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CheckRun {
+    /// How many reads there were.
+    pub reads: u64,
+    /// What the checks found.
+    pub findings: Findings,
+    /// The reads that cannot be priced.
+    pub rejects: Rejects,
+    /// What the caller should be told.
+    pub notes: Vec<Note>,
+}
+
+impl CheckRun {
+    /// Whether anything was found, or any read cannot be priced.
+    pub fn needs_attention(&self) -> bool {
+        self.findings.count() > 0 || self.rejects.count() > 0
+    }
+}
+
+/// Runs a ledger's checks within some reads, with no ledger. The tariff may be left out.
+///
+/// ```
+/// use curbstop::{CheckOptions, FindingKind, Inputs, Pricing, Source};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let reads = folder.path().join("reads.csv");
+/// std::fs::write(&reads, "account_id,month,usage_ccf\n7,2025-01,10\n7,2025-03,12")?;
+/// let inputs = Inputs::new(Pricing::default(), Source::file(&reads));
+///
+/// let run = curbstop::check(&inputs, &CheckOptions::default())?;
+/// let kinds: Vec<_> = run.findings.iter().map(|finding| finding.kind).collect();
+/// assert_eq!(kinds, [FindingKind::Gap]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn check(inputs: &Inputs, options: &CheckOptions) -> Result<CheckRun> {
+    let mut opener = Opener::needing_reads(inputs)?;
+    let job = if opener.has_tariff() {
+        opener.job()?
+    } else {
+        job_without_tariff(&mut opener)?
+    };
+    let destination = Wanted {
+        command: "check",
+        out: options.out.as_deref(),
+        workbook: false,
+    }
+    .open()?;
+    let mut rejects = RejectWriter::new(&job, destination.path())?;
+    let checked = ledger::check(&job, &options.checks, &mut rejects)?;
+    let run = CheckRun {
+        reads: checked.reads,
+        findings: checked.findings,
+        rejects: rejects.finish(),
+        notes: opener.notes,
+    };
+
+    if let Some(folder) = destination.path() {
+        run.findings.write(folder)?;
+    }
+    destination.write_page(&report::check(
+        &job.rates,
+        run.reads,
+        &run.findings,
+        &run.rejects,
+    ))?;
+    destination.commit(json!({
+        "reads": run.reads,
+        "rejected": run.rejects.count(),
+        "exceptions": run.findings.to_json(),
+    }))?;
+    Ok(run)
+}
+
+/// The mapping may be one for billing, which names the attributes of a tariff that is not here.
+fn job_without_tariff(opener: &mut Opener) -> Result<Job> {
+    let tariff = Tariff::from_toml(NO_TARIFF)?;
+    let mut inputs = opener.open_unchecked(&[&tariff])?;
+    inputs.mapping.ignores_schedule = true;
+    inputs.job(Rates::of(&tariff))
+}

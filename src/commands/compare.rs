@@ -1,0 +1,166 @@
+//! Prices the same reads under two tariffs, dates or stages.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+use super::destination::Wanted;
+use super::inputs::Inputs;
+use super::note::Note;
+use super::opener::Opener;
+use super::pricing::Pricing;
+use crate::analysis::compare::{AccountImpact, Comparison, Proposal, Sides};
+use crate::bills::Revenue;
+use crate::error::Result;
+use crate::rating::Rates;
+use crate::report;
+use crate::run::{RejectWriter, Rejects, describe_rates};
+use crate::tables::Sheet;
+
+/// The options of [`compare`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CompareOptions {
+    /// The folder to write. An earlier comparison in it is replaced once this one is complete.
+    pub out: Option<PathBuf>,
+    /// Whether to write the tables as `report.xlsx` too.
+    pub workbook: bool,
+}
+
+/// What [`compare`] found.
+#[non_exhaustive]
+pub struct CompareRun {
+    comparison: Comparison,
+    /// The reads that either side rejected, which are left out of both.
+    pub rejects: Rejects,
+    /// What the caller should be told.
+    pub notes: Vec<Note>,
+}
+
+impl CompareRun {
+    /// The bills at the current rates, added up.
+    pub fn current(&self) -> &Revenue {
+        &self.comparison.revenue.current
+    }
+
+    /// The bills at the proposed rates, added up.
+    pub fn proposed(&self) -> &Revenue {
+        &self.comparison.revenue.proposed
+    }
+
+    /// Each account's bills on both sides.
+    pub fn accounts(&self) -> impl Iterator<Item = AccountImpact> {
+        self.comparison.accounts()
+    }
+
+    /// Both sides' revenue by class, with the share of fixed charges.
+    pub fn by_class(&self) -> Sheet {
+        self.comparison.by_class()
+    }
+
+    /// Both sides' revenue by class and line.
+    pub fn by_line(&self) -> Sheet {
+        self.comparison.by_line()
+    }
+
+    /// How many accounts are in each band of change.
+    pub fn spread(&self) -> Sheet {
+        self.comparison.spread()
+    }
+
+    /// How many accounts of each class pay more and less, with percentiles of the change.
+    pub fn payers(&self) -> Sheet {
+        self.comparison.payers()
+    }
+
+    /// The bill of each class's commonest kind of account, at percentiles of its use.
+    pub fn typical_bills(&self) -> Sheet {
+        self.comparison.typical_bills()
+    }
+
+    /// Whether any read was rejected.
+    pub fn needs_attention(&self) -> bool {
+        self.rejects.count() > 0
+    }
+}
+
+impl fmt::Debug for CompareRun {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("CompareRun")
+            .field("current", &self.current().total())
+            .field("proposed", &self.proposed().total())
+            .field("rejects", &self.rejects)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Prices the reads at the inputs' rates and at `proposed`, which is the same but for what it gives.
+///
+/// ```
+/// use curbstop::{CompareOptions, Inputs, NaiveDate, Pricing, Source};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let reads = folder.path().join("reads.csv");
+/// let csv = "account_id,schedule,meter_size,month,usage_ccf\n7,WA-1A,5/8,2025-01,8";
+/// std::fs::write(&reads, csv)?;
+/// let inputs = Inputs::new(Pricing::named("riverside"), Source::file(&reads));
+/// let next_year = Pricing::default().rates_on(NaiveDate::from_ymd_opt(2025, 7, 1).unwrap());
+///
+/// let run = curbstop::compare(&inputs, &next_year, &CompareOptions::default())?;
+/// let account = run.accounts().next().unwrap();
+/// // 29.19 + 8 x 1.34, and then 31.20 + 8 x 1.43
+/// assert_eq!(account.current.to_string(), "39.91");
+/// assert_eq!(account.proposed.to_string(), "42.64");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn compare(
+    inputs: &Inputs,
+    proposed: &Pricing,
+    options: &CompareOptions,
+) -> Result<CompareRun> {
+    let mut opener = Opener::needing_reads(inputs)?;
+    let current = opener.rates()?;
+    let rates = proposed.resolve(Some(&current), &inputs.mapping.side_options())?;
+    let names = Sides {
+        current: inputs.pricing.describe(&current),
+        proposed: proposed.describe(&rates),
+    };
+    let open = opener.open(&[&current.tariff, &rates.tariff])?;
+    let job = open.job(current)?;
+    let source = proposed
+        .has_tariff()
+        .then(|| open.source(&rates.tariff))
+        .transpose()?;
+
+    let out = options.out.as_deref();
+    let destination = Wanted {
+        command: "compare",
+        out,
+        workbook: options.workbook,
+    }
+    .open()?;
+    let mut rejects = RejectWriter::new(&job, destination.path())?;
+    let comparison = Comparison::of(&job, &Proposal { rates, source }, &mut rejects)?;
+
+    destination.write("accounts.csv", || comparison.accounts_csv())?;
+    let report = report::comparison(&comparison, &names, rejects.count());
+    destination.write_analysis(&report, &[&comparison.by_line()])?;
+    destination.commit(json!({
+        "current": describe_side(&comparison.rates.current, &comparison.revenue.current),
+        "proposed": describe_side(&comparison.rates.proposed, &comparison.revenue.proposed),
+        "compared": comparison.revenue.current.sums().bills,
+        "rejected": rejects.count(),
+    }))?;
+    Ok(CompareRun {
+        comparison,
+        rejects: rejects.finish(),
+        notes: opener.notes,
+    })
+}
+
+fn describe_side(rates: &Rates, revenue: &Revenue) -> Value {
+    let mut details = describe_rates(rates);
+    details["total"] = revenue.total().to_string().into();
+    details
+}

@@ -1,0 +1,39 @@
+//! A caller's dates and years, checked.
+
+use std::ops::RangeInclusive;
+
+use chrono::NaiveDate;
+
+use crate::analysis::project::check_years;
+use crate::error::{ErrorKind, Result, error};
+use crate::units::{Day, FiscalYear};
+
+pub(super) fn day(date: NaiveDate) -> Result<Day> {
+    Day::from_date(date).ok_or_else(|| {
+        error!(
+            BadOption,
+            "{date} is not between {} and {}",
+            Day::FIRST,
+            Day::LAST
+        )
+    })
+}
+
+/// The fiscal year that begins in a month, or in July.
+pub(super) fn fiscal_year(first_month: Option<u32>) -> Result<FiscalYear> {
+    match first_month {
+        None => Ok(FiscalYear::FROM_JULY),
+        Some(first_month @ 1..=12) => Ok(FiscalYear { first_month }),
+        Some(other) => Err(error!(
+            BadOption,
+            "a fiscal year cannot begin in month {other}"
+        )),
+    }
+}
+
+pub(super) fn years(years: Option<&RangeInclusive<i32>>) -> Result<Option<RangeInclusive<i32>>> {
+    if let Some(years) = years {
+        check_years(years).map_err(|error| error.classed_as(ErrorKind::BadOption))?;
+    }
+    Ok(years.cloned())
+}

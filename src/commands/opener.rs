@@ -1,0 +1,148 @@
+//! Turns a command's inputs into rates and open tables.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::inputs::Inputs;
+use super::note::Note;
+use super::source::{Origin, Source};
+use crate::error::{Error, Result, Setting, error};
+use crate::ledger::{Snapshot, standing_reads};
+use crate::rating::Rates;
+use crate::run::{Job, OpenInputs};
+use crate::tables::{ReadOptions, Table, expand_folders};
+use crate::tariff::Tariff;
+
+pub(super) struct Opener<'a> {
+    inputs: &'a Inputs,
+    /// Where the reads are a ledger's. It is opened once, so that its rates and reads belong together.
+    ledger: Option<Snapshot>,
+    pub notes: Vec<Note>,
+}
+
+impl<'a> Opener<'a> {
+    pub fn new(inputs: &'a Inputs) -> Result<Self> {
+        let ledger = match &inputs.reads.0 {
+            Origin::Ledger(folder) => Some(Snapshot::open(folder)?),
+            _ => None,
+        };
+        Ok(Self {
+            inputs,
+            ledger,
+            notes: Vec::new(),
+        })
+    }
+
+    /// For a command that can do nothing without reads.
+    pub fn needing_reads(inputs: &'a Inputs) -> Result<Self> {
+        if !inputs.reads.is_given() {
+            return Err(Error::lacking(Setting::Reads));
+        }
+        Self::new(inputs)
+    }
+
+    pub fn has_tariff(&self) -> bool {
+        self.inputs.pricing.has_tariff() || self.ledger.is_some()
+    }
+
+    pub fn rates(&self) -> Result<Rates> {
+        let latest = self
+            .ledger
+            .as_ref()
+            .map(Snapshot::latest_rates)
+            .transpose()?;
+        // A date that a run was priced at belongs to that run.
+        let fallback = latest.map(|latest| Rates::new(latest.tariff, latest.postings, None));
+        self.inputs
+            .pricing
+            .resolve(fallback.as_ref(), &self.inputs.mapping.side_options())
+    }
+
+    /// The reads under the inputs' own rates.
+    pub fn job(&mut self) -> Result<Job> {
+        self.job_at(self.rates()?)
+    }
+
+    pub fn job_at(&mut self, rates: Rates) -> Result<Job> {
+        self.open(&[&rates.tariff])?.job(rates)
+    }
+
+    /// Opens the reads to be priced under any of `tariffs`.
+    pub fn open(&mut self, tariffs: &[&Tariff]) -> Result<OpenInputs> {
+        self.inputs.mapping.check(tariffs)?;
+        self.open_unchecked(tariffs)
+    }
+
+    /// The same, though the mapping may name attributes that the tariffs do not have.
+    pub fn open_unchecked(&mut self, tariffs: &[&Tariff]) -> Result<OpenInputs> {
+        let reads = match &self.ledger {
+            Some(ledger) => standing_reads(ledger)?,
+            None if !self.inputs.reads.is_given() => return Err(Error::lacking(Setting::Reads)),
+            None => self.tables(
+                &self.inputs.reads,
+                "the reads",
+                &self.inputs.mapping.options,
+                tariffs,
+            )?,
+        };
+        self.with_reads(reads, tariffs)
+    }
+
+    /// A job on some of a ledger's own tables, in place of the inputs' reads.
+    pub fn job_on(&mut self, reads: Vec<Arc<Table>>, rates: Rates) -> Result<Job> {
+        self.inputs.mapping.check(&[&rates.tariff])?;
+        self.with_reads(reads, &[&rates.tariff])?.job(rates)
+    }
+
+    fn with_reads(&mut self, reads: Vec<Arc<Table>>, tariffs: &[&Tariff]) -> Result<OpenInputs> {
+        let inputs = self.inputs;
+        let mut options = inputs.mapping.side_options();
+        // Where the reads are in the same workbook, the named sheet is theirs.
+        let mut files = reads.iter().map(|table| Path::new(&table.name));
+        if files.any(|file| inputs.accounts.paths().iter().any(|path| path == file)) {
+            options.sheet = None;
+        }
+        Ok(OpenInputs {
+            reads,
+            accounts: self.tables(&inputs.accounts, "the accounts", &options, tariffs)?,
+            mapping: inputs.mapping.clone(),
+            threads: inputs.threads,
+            on_progress: inputs.on_progress.clone(),
+            wording: inputs.wording,
+        })
+    }
+
+    /// `name` is what messages call a table that is no file.
+    fn tables(
+        &mut self,
+        source: &Source,
+        name: &str,
+        options: &ReadOptions,
+        tariffs: &[&Tariff],
+    ) -> Result<Vec<Arc<Table>>> {
+        let paths = match &source.0 {
+            Origin::Nowhere => return Ok(Vec::new()),
+            Origin::Batches(batches) => return Ok(vec![Table::in_batches(name, batches)?]),
+            Origin::Ledger(_) => return Err(error!(Usage, "{name} cannot come from a ledger")),
+            Origin::Files(paths) => paths,
+        };
+        let files = expand_folders(paths)?;
+        for path in &files.passed_over {
+            let words = format!(
+                "{} is not a table by its name, and was not read",
+                path.display()
+            );
+            self.notes.push(Note::new(words));
+        }
+        let mapping = &self.inputs.mapping;
+        let expected: Vec<String> = tariffs
+            .iter()
+            .flat_map(|it| mapping.expected_headers(it))
+            .collect();
+        files
+            .tables
+            .iter()
+            .map(|path| Table::open(path, options, &expected))
+            .collect()
+    }
+}

@@ -1,0 +1,207 @@
+//! Derives rates from a budget and units of service.
+
+use std::path::{Path, PathBuf};
+
+use rust_decimal::Decimal;
+use serde_json::json;
+
+use super::destination::{Destination, Wanted};
+use super::inputs::Inputs;
+use super::note::Note;
+use super::opener::Opener;
+use super::source::Source;
+use crate::analysis::reconcile::Reconciliation;
+use crate::built_in::BuiltIn;
+use crate::error::{Context, Result, error};
+use crate::report;
+use crate::run::{Rejects, replace_file, write_file};
+use crate::study::{Increase, ReadsBasis, Results, Study, tariffs_of_reads};
+use crate::tables::Sheet;
+use crate::tariff::Tariff;
+use crate::units::{Money, Ratio};
+
+/// A study's figures depend on one another in chains that are too deep for a usual stack.
+const STACK_BYTES: usize = 256 << 20;
+/// An increase that does not end sooner is given to this many places.
+const PERCENT_PLACES: u32 = 12;
+
+/// The options of [`study`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct StudyOptions {
+    /// Whether to find the smallest level increase that meets the reserve and coverage targets.
+    pub solve: bool,
+    /// Reads to count the units of service from, in place of the study's own, and how to read them.
+    /// Their pricing is not used, as a study has its own tariffs.
+    pub inputs: Inputs,
+    /// A file of figures to reconcile the results with.
+    pub expected: Option<PathBuf>,
+    /// The folder to write. An earlier study in it is replaced once this one is complete.
+    pub out: Option<PathBuf>,
+}
+
+/// What a [`study`] came to.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct StudyRun {
+    /// The study's title.
+    pub title: String,
+    /// The designed rates, ready to bill with.
+    pub tariff: Tariff,
+    /// The fiscal year whose costs are allocated.
+    pub test_year: i32,
+    /// The dollars that the rates must bring in then.
+    pub requirement: Decimal,
+    /// The first increase in revenue, which is every year's if it was solved for.
+    pub increase_percent: Decimal,
+    /// Whether the increase was solved for, and not given.
+    pub is_solved: bool,
+    /// What each class costs to serve, beside what it pays now.
+    pub classes: Sheet,
+    /// Each year's revenue at the designed rates, beside its requirement.
+    pub revenue_proof: Sheet,
+    /// All the tables, each [named](Sheet::name) as its CSV file is.
+    pub sheets: Vec<Sheet>,
+    /// How the results compare with the expected figures, if any were given.
+    pub reconciliation: Option<Reconciliation>,
+    /// The reads that could not be counted or priced.
+    pub rejects: Rejects,
+    /// What to look into, in sentences.
+    pub warnings: Vec<String>,
+    /// What else the caller should be told.
+    pub notes: Vec<Note>,
+    is_unsound: bool,
+}
+
+impl StudyRun {
+    /// Whether a rate is negative, reads were rejected or lack months, or an expected figure differs.
+    pub fn needs_attention(&self) -> bool {
+        self.is_unsound
+            || self.rejects.count() > 0
+            || self
+                .reconciliation
+                .as_ref()
+                .is_some_and(|it| it.differing() > 0)
+    }
+}
+
+/// Designs a tariff from a budget and units of service, by the AWWA M1 method.
+///
+/// `name_or_path` is a built-in study, named as its tariff is, or a study file.
+///
+/// ```
+/// use curbstop::{Read, StudyOptions, Tariff};
+///
+/// let run = curbstop::study("livermore", &StudyOptions::default())?;
+/// // The study arrives at the rates that the city adopted.
+/// let read = Read::new("single-family").month(2023, 1).usage_ccf(12).with("meter_size", "5/8");
+/// let adopted = Tariff::built_in("livermore")?.price(&read)?;
+/// let designed = run.tariff.price(&read)?;
+/// assert_eq!(designed.line("tier_1").unwrap().amount(), adopted.line("tier_1").unwrap().amount());
+/// # Ok::<(), curbstop::Error>(())
+/// ```
+pub fn study(name_or_path: &str, options: &StudyOptions) -> Result<StudyRun> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new()
+            .stack_size(STACK_BYTES)
+            .spawn_scoped(scope, || work_through(name_or_path, options))
+            .context("cannot start a thread")?;
+        thread
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+/// Writes the file of a built-in study, to be edited.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("ours.toml");
+/// curbstop::export_study("livermore", &path)?;
+/// assert!(std::fs::read_to_string(&path)?.contains("format = 1"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn export_study(name: &str, path: impl AsRef<Path>) -> Result<()> {
+    let text = BuiltIn::named(name)?.study;
+    replace_file(path.as_ref(), |temporary| write_file(temporary, text))
+}
+
+fn work_through(name_or_path: &str, options: &StudyOptions) -> Result<StudyRun> {
+    let study = Study::open(name_or_path)?;
+    let destination = Wanted {
+        command: "study",
+        out: options.out.as_deref(),
+        workbook: true,
+    }
+    .open()?;
+    let mut notes = Vec::new();
+    let reads = count_reads(&study, &options.inputs, &destination, &mut notes)?;
+    let increase = if options.solve {
+        Increase::Solved
+    } else {
+        study.increase
+    };
+    let results = Results::of(&study, reads.as_ref(), increase)?;
+
+    let run = StudyRun {
+        title: study.title.clone(),
+        tariff: results.tariff.clone(),
+        test_year: results.test_year,
+        requirement: decimal(&results.requirement, Money::PLACES)?,
+        increase_percent: decimal(&results.increase_percent, PERCENT_PLACES)?.normalize(),
+        is_solved: results.increase == Increase::Solved,
+        classes: results.sheets.class_summary(),
+        revenue_proof: results.sheets.revenue_proof.clone(),
+        sheets: results.sheets.all().map(Sheet::clone).into(),
+        reconciliation: destination
+            .reconcile(&results.sheets.figures, options.expected.as_deref())?,
+        is_unsound: results.has_negative_rates()
+            || reads.as_ref().is_some_and(ReadsBasis::lacks_months),
+        rejects: reads.map(|reads| reads.rejects).unwrap_or_default(),
+        warnings: results.warnings.clone(),
+        notes,
+    };
+    write(destination, &study, &results)?;
+    Ok(run)
+}
+
+/// `None` where neither the caller nor the study names any reads.
+fn count_reads(
+    study: &Study,
+    inputs: &Inputs,
+    destination: &Destination,
+    notes: &mut Vec<Note>,
+) -> Result<Option<ReadsBasis>> {
+    let mut inputs = inputs.clone();
+    if !inputs.reads.is_given() {
+        inputs.reads = Source::files(&study.reads);
+    }
+    if !inputs.reads.is_given() {
+        return Ok(None);
+    }
+    let mut opener = Opener::new(&inputs)?;
+    let tariffs = tariffs_of_reads(study)?;
+    let open = opener.open(&Vec::from_iter(&tariffs))?;
+    notes.extend(opener.notes);
+    ReadsBasis::count(study, open, destination.path()).map(Some)
+}
+
+fn decimal(number: &Ratio, places: u32) -> Result<Decimal> {
+    let decimal = number.to_decimal(places);
+    decimal
+        .ok_or_else(|| error!("the study comes to {number}, which is too large; check its costs"))
+}
+
+fn write(destination: Destination, study: &Study, results: &Results) -> Result<()> {
+    destination.write("tariff.toml", || results.tariff.to_toml())?;
+    destination.write_csv(&results.sheets.all())?;
+    destination.write_workbook(&results.sheets.all())?;
+    destination.write_page(&report::study(study, results))?;
+    destination.commit(json!({
+        "study": study.name,
+        "test_year": results.test_year,
+        "requirement": results.requirement.fixed(Money::PLACES),
+        "increase_percent": results.increase_percent.to_string(),
+        "warnings": results.warnings,
+    }))
+}

@@ -1,0 +1,147 @@
+//! The checks of one read against its meter's other periods, one function for each.
+
+use super::findings::FindingKind;
+use super::thresholds::Thresholds;
+use super::timeline::Timeline;
+use crate::ledger::intake::Candidate;
+use crate::tariff::model::Frequency;
+use crate::units::Volume;
+use crate::words::grouped;
+
+/// The longest regular monthly period, which a read that gives only its month covers by itself.
+const LONGEST_MONTH_DAYS: i32 = 34;
+
+/// What a rule has against a read.
+pub(super) struct Flag {
+    pub kind: FindingKind,
+    pub detail: String,
+}
+
+pub(super) struct ReadRules<'a> {
+    pub read: &'a Candidate,
+    pub timeline: &'a Timeline,
+    /// Of the read's schedule.
+    pub frequency: Frequency,
+    pub thresholds: &'a Thresholds,
+}
+
+impl ReadRules<'_> {
+    pub fn flags(&self) -> Vec<Flag> {
+        let flags = [
+            self.check_use(),
+            self.check_zero_run(),
+            self.check_estimated_run(),
+            self.check_gap(),
+            self.check_rollover(),
+            self.check_length(),
+        ];
+        flags.into_iter().flatten().collect()
+    }
+
+    fn check_use(&self) -> Option<Flag> {
+        let used = self.read.ccf?;
+        let Some(usual) = self.timeline.usual_use(self.read) else {
+            return (used > self.thresholds.high_without_history_ccf).then(|| Flag {
+                kind: FindingKind::HighUse,
+                detail: format!("{} CCF, with no history to bear it out", ccf(used)),
+            });
+        };
+        let kind = if self.exceeds(used, usual, self.thresholds.high_factor) {
+            FindingKind::HighUse
+        } else if self.exceeds(usual, used, self.thresholds.low_factor) {
+            FindingKind::LowUse
+        } else {
+            return None;
+        };
+        Some(Flag {
+            kind,
+            detail: format!("{} CCF, where about {} is usual", ccf(used), ccf(usual)),
+        })
+    }
+
+    /// A small meter's use can triple and mean nothing, so the change must also be large enough.
+    fn exceeds(&self, larger: i64, smaller: i64, factor: i64) -> bool {
+        let is_large_change = larger - smaller >= self.thresholds.min_change_ccf;
+        let larger = i128::from(larger) * i128::from(Volume::SCALE);
+        is_large_change && larger > i128::from(smaller) * i128::from(factor)
+    }
+
+    fn check_zero_run(&self) -> Option<Flag> {
+        if self.read.ccf != Some(0) {
+            return None;
+        }
+        let periods = 1 + self
+            .timeline
+            .run_before(self.read, |earlier| earlier.ccf == Some(0));
+        (periods >= self.thresholds.zero_run).then(|| Flag {
+            kind: FindingKind::ZeroRun,
+            detail: format!("{periods} periods in a row have no use"),
+        })
+    }
+
+    fn check_estimated_run(&self) -> Option<Flag> {
+        if !self.read.is_estimated {
+            return None;
+        }
+        let reads = 1 + self
+            .timeline
+            .run_before(self.read, |earlier| earlier.is_estimated);
+        (reads >= self.thresholds.estimated_run).then(|| Flag {
+            kind: FindingKind::EstimatedRun,
+            detail: format!("{reads} reads in a row are estimated"),
+        })
+    }
+
+    fn check_gap(&self) -> Option<Flag> {
+        let since = self.timeline.before(self.read)?.end;
+        let unbilled_days = self.read.period.start.0 - since.0 - 1;
+        (unbilled_days > self.thresholds.gap_days + self.implied_days()).then(|| Flag {
+            kind: FindingKind::Gap,
+            detail: format!(
+                "{unbilled_days} days are unbilled since the period that ended on {since}"
+            ),
+        })
+    }
+
+    /// A bimonthly read that gives only its month also covers the month between.
+    fn implied_days(&self) -> i32 {
+        if self.read.period.has_own_days() {
+            return 0;
+        }
+        (self.frequency.longest - LONGEST_MONTH_DAYS).max(0)
+    }
+
+    fn check_rollover(&self) -> Option<Flag> {
+        let used = self.read.ccf.filter(|_| self.read.rolled_over)?;
+        Some(Flag {
+            kind: FindingKind::Rollover,
+            detail: format!(
+                "the register went past its last dial, which gives {} CCF",
+                ccf(used)
+            ),
+        })
+    }
+
+    fn check_length(&self) -> Option<Flag> {
+        let Frequency {
+            shortest, longest, ..
+        } = self.frequency;
+        let margin = self.thresholds.length_margin_days;
+        let days = self.read.period.days();
+        if !self.read.period.has_own_days()
+            || (shortest - margin..=longest + margin).contains(&days)
+        {
+            return None;
+        }
+        Some(Flag {
+            kind: FindingKind::UnusualLength,
+            detail: format!(
+                "the period has {days} days; a regular one has {shortest} to {longest}"
+            ),
+        })
+    }
+}
+
+fn ccf(ten_thousandths: i64) -> String {
+    grouped(Volume::units(ten_thousandths).decimals(0, 1))
+}

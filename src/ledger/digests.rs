@@ -1,0 +1,100 @@
+//! Digests that tell whether a read or a bill has changed.
+//!
+//! Both are part of the stored format: a change to either would make every read look corrected.
+//! Each is a sum of hashes of named values, so the order of a tariff's attributes and lines does
+//! not count.
+
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use crate::assembly::Billables;
+use crate::rating::Priced;
+use crate::reads::Profile;
+use crate::tariff::Tariff;
+
+/// What is hashed for a read that has no use.
+const NO_USE: i64 = i64::MIN;
+
+fn hash_of(name: u64, value: i64) -> u64 {
+    xxh3_64_with_seed(&value.to_le_bytes(), name)
+}
+
+/// Keeps 63 bits, so that a digest is never negative in a tool that reads it.
+fn stored(digest: u64) -> i64 {
+    (digest >> 1).cast_signed()
+}
+
+/// A measured attribute that a batch has.
+struct Measure {
+    index: usize,
+    name: u64,
+    default: Option<i64>,
+}
+
+/// For each read, a digest of all that it says besides its account, meter and dates.
+///
+/// An attribute that has its default counts as not given.
+pub(super) fn fingerprints(tariff: &Tariff, reads: &Billables, estimated: &[bool]) -> Vec<i64> {
+    let attributes = &reads.attributes;
+    let profiles: Vec<u64> = attributes
+        .profiles
+        .iter()
+        .map(|it| profile_digest(tariff, it))
+        .collect();
+    let measures: Vec<Measure> = (tariff.attributes.iter().enumerate())
+        .filter(|(index, _)| attributes.measures[*index].is_some())
+        .map(|(index, attribute)| Measure {
+            index,
+            name: xxh3_64(attribute.name.as_bytes()),
+            default: attribute.default_digits(),
+        })
+        .collect();
+
+    let mut fingerprints = Vec::with_capacity(reads.len());
+    for (row, &is_estimated) in estimated.iter().enumerate() {
+        let flags = u64::from(reads.periods[row].has_own_days()) | u64::from(is_estimated) << 1;
+        let usage = reads.usage.units.get(row).unwrap_or(NO_USE);
+        let mut digest = profiles[attributes.profile_numbers[row] as usize];
+        digest = digest.wrapping_add(hash_of(flags, usage));
+
+        let used = &tariff.schedules[reads.schedule(row)].attributes;
+        for measure in measures
+            .iter()
+            .filter(|measure| used.contains(&measure.index))
+        {
+            if let Some(digits) = attributes.measure(measure.index, row)
+                && Some(digits) != measure.default
+            {
+                digest = digest.wrapping_add(hash_of(measure.name, digits));
+            }
+        }
+        fingerprints.push(stored(digest));
+    }
+    fingerprints
+}
+
+fn profile_digest(tariff: &Tariff, profile: &Profile) -> u64 {
+    let mut digest = xxh3_64(tariff.schedules[profile.schedule].name.as_bytes());
+    for (attribute, value) in tariff.attributes.iter().zip(&profile.attributes) {
+        if let Some(value) = value
+            && Some(value) != attribute.default.as_ref()
+        {
+            let named_value = format!("{}={}", attribute.name, value.key());
+            digest = digest.wrapping_add(xxh3_64(named_value.as_bytes()));
+        }
+    }
+    digest
+}
+
+/// For each read, a digest of the lines that it was charged.
+pub(super) fn bill_digests(tariff: &Tariff, priced: &Priced) -> Vec<i64> {
+    let mut digests = vec![0_u64; priced.totals.len()];
+    for (line, amounts) in tariff.lines.iter().zip(&priced.lines) {
+        let name = xxh3_64(line.name.as_bytes());
+        for (digest, &cents) in digests.iter_mut().zip(amounts.cents.values()) {
+            if cents != 0 {
+                *digest = digest.wrapping_add(hash_of(name, cents));
+            }
+        }
+    }
+    digests.into_iter().map(stored).collect()
+}

@@ -1,0 +1,226 @@
+//! What is left of a formula once all is known but a billable's own numbers.
+//!
+//! The fractions are gathered into one exact factor, so that the program needs only integers. A
+//! formula that does not fit this shape gives `None`, and its billables are priced the plain way.
+
+use std::sync::Arc;
+
+use super::integers::{common_denominator, numerator_over};
+use super::program::Program;
+use crate::tariff::Facts;
+use crate::tariff::formula::{Expr, Kind, Operator};
+use crate::units::{Ratio, Rounding, Volume};
+
+/// `factor` times what `program` gives for a billable, or just `factor` if there is no program.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Quantity {
+    pub factor: Ratio,
+    pub program: Option<Arc<Program>>,
+}
+
+/// Two quantities as programs that count the same positive unit, so that they can be compared.
+struct Aligned {
+    unit: Ratio,
+    left: Arc<Program>,
+    right: Arc<Program>,
+}
+
+impl Quantity {
+    pub fn known(factor: Ratio) -> Self {
+        Self {
+            factor,
+            program: None,
+        }
+    }
+
+    fn varying(factor: Ratio, program: Program) -> Self {
+        Self {
+            factor,
+            program: Some(Arc::new(program)),
+        }
+    }
+
+    /// The value, if it is the same for every billable.
+    pub fn into_known(self) -> Option<Ratio> {
+        self.program.is_none().then_some(self.factor)
+    }
+
+    pub fn of(expr: &Expr, facts: &Facts) -> Option<Self> {
+        if !expr.varies() {
+            return expr.value(facts).ok().map(Self::known);
+        }
+        match expr.kind() {
+            Kind::Usage => Some(Self::varying(Volume::units(1), Program::Usage)),
+            Kind::Attribute { index, .. } => match facts.attributes[*index] {
+                Some(_) => expr.value(facts).ok().map(Self::known),
+                None => Some(Self::of_measure(*index, facts)),
+            },
+            Kind::Posting { index, default } => match facts.posted(*index) {
+                Some(value) => Some(Self::known(value.clone())),
+                None => Self::of(default.as_ref()?, facts),
+            },
+            Kind::Lookup(lookup) if !lookup.has_varying_key() => {
+                Self::of(lookup.cell(facts).ok()?, facts)
+            }
+            Kind::Binary(operator, left, right) => {
+                Self::of(left, facts)?.combine(*operator, Self::of(right, facts)?)
+            }
+            Kind::If(condition, then, otherwise) => Self::of_if(condition, then, otherwise, facts),
+            Kind::Round(rounding, places, value) => {
+                Self::of(value, facts)?.round(*places, *rounding)
+            }
+            _ => None,
+        }
+    }
+
+    fn of_measure(index: usize, facts: &Facts) -> Self {
+        let attribute = &facts.tariff.attributes[index];
+        let program = Program::Measure {
+            attribute: index,
+            default: attribute.default_digits(),
+        };
+        Self::varying(Ratio::scaled(1, attribute.places()), program)
+    }
+
+    fn of_if(condition: &Expr, then: &Expr, otherwise: &Expr, facts: &Facts) -> Option<Self> {
+        let Self { factor, program } = Self::of(condition, facts)?;
+        let Some(condition) = program else {
+            return Self::of(if factor.is_zero() { otherwise } else { then }, facts);
+        };
+        // The program's result says whether the condition holds only if the factor is not zero.
+        if factor.is_zero() {
+            return None;
+        }
+        let branches = Self::of_branch(then, facts).align(Self::of_branch(otherwise, facts))?;
+        let program = Program::If {
+            condition,
+            then: branches.left,
+            otherwise: branches.right,
+        };
+        Some(Self::varying(branches.unit, program))
+    }
+
+    /// A branch that has no value fails only the billables that take it.
+    fn of_branch(expr: &Expr, facts: &Facts) -> Self {
+        Self::of(expr, facts).unwrap_or_else(|| Self::varying(Ratio::ONE, Program::Fail))
+    }
+
+    fn round(self, places: u32, rounding: Rounding) -> Option<Self> {
+        let Some(program) = self.program else {
+            return Some(Self::known(self.factor.round(places, rounding)));
+        };
+        let (numerator, divisor) = (self.factor * Ratio::from(10_i64.pow(places))).parts()?;
+        let dividend = program.times(numerator.try_into().ok()?);
+        let program = Program::Divide {
+            dividend,
+            divisor,
+            rounding,
+        };
+        Some(Self::varying(Ratio::scaled(1, places), program))
+    }
+
+    pub fn times(self, factor: &Ratio) -> Self {
+        Self {
+            factor: self.factor * factor,
+            ..self
+        }
+    }
+
+    pub fn combine(self, operator: Operator, other: Self) -> Option<Self> {
+        if self.program.is_none() && other.program.is_none() {
+            return operator.apply(self.factor, other.factor).map(Self::known);
+        }
+        match operator {
+            Operator::Add => self.add(other),
+            Operator::Subtract => self.add(other.times(&Ratio::from(-1))),
+            Operator::Multiply => Some(self.multiply(other)),
+            Operator::Divide => Some(self.times(&Ratio::ONE.over(&other.into_known()?)?)),
+            Operator::Min | Operator::Max => self.extreme(operator, other),
+            _ => {
+                let Aligned { left, right, .. } = self.align(other)?;
+                Some(Self::varying(
+                    Ratio::ONE,
+                    Program::Binary {
+                        operator,
+                        left,
+                        right,
+                    },
+                ))
+            }
+        }
+    }
+
+    fn is_known_zero(&self) -> bool {
+        self.program.is_none() && self.factor.is_zero()
+    }
+
+    fn add(self, other: Self) -> Option<Self> {
+        if other.is_known_zero() {
+            return Some(self);
+        }
+        if self.is_known_zero() {
+            return Some(other);
+        }
+        let Aligned { unit, left, right } = self.align(other)?;
+        Some(Self {
+            factor: unit,
+            program: Some(left.plus(right)),
+        })
+    }
+
+    pub fn multiply(self, other: Self) -> Self {
+        let program = match (self.program, other.program) {
+            (Some(left), Some(right)) => Some(Arc::new(Program::Binary {
+                operator: Operator::Multiply,
+                left,
+                right,
+            })),
+            (left, right) => left.or(right),
+        };
+        Self {
+            factor: self.factor * other.factor,
+            program,
+        }
+    }
+
+    fn extreme(self, operator: Operator, other: Self) -> Option<Self> {
+        let Some(program) = &self.program else {
+            return other.extreme(operator, self);
+        };
+        // Against zero no common unit is needed, which spares a multiplication for each billable.
+        if other.is_known_zero() && !self.factor.is_negative() {
+            let left = Arc::clone(program);
+            let program = Program::Binary {
+                operator,
+                left,
+                right: Program::constant(0),
+            };
+            return Some(Self::varying(self.factor, program));
+        }
+        let Aligned { unit, left, right } = self.align(other)?;
+        Some(Self::varying(
+            unit,
+            Program::Binary {
+                operator,
+                left,
+                right,
+            },
+        ))
+    }
+
+    fn align(self, other: Self) -> Option<Aligned> {
+        let common = common_denominator([&self.factor, &other.factor])?;
+        Some(Aligned {
+            unit: Ratio::new(1, common),
+            left: self.numerator_over(common)?,
+            right: other.numerator_over(common)?,
+        })
+    }
+
+    fn numerator_over(self, common: i128) -> Option<Arc<Program>> {
+        Some(match self.program {
+            Some(program) => program.times(numerator_over(&self.factor, common)?),
+            None => Program::constant(numerator_over(&self.factor, common)?),
+        })
+    }
+}

@@ -1,0 +1,86 @@
+//! Where a value of a read comes from: its own cell, else its account's, else the default.
+
+use super::accounts::Joined;
+use super::binding::Binding;
+use crate::error::Result;
+use crate::tables::Batch;
+use crate::tables::columns::{Coded, Parsed, ParsedColumn, is_absent};
+
+/// A batch with all that its values can come from.
+pub(super) struct Cells<'a> {
+    pub binding: &'a Binding,
+    pub batch: &'a Batch,
+    pub accounts: Option<Joined<'a>>,
+}
+
+impl Cells<'_> {
+    pub fn len(&self) -> usize {
+        self.batch.len()
+    }
+
+    /// `None` if nothing gives the name a value.
+    pub fn coded(&self, name: &str) -> Result<Option<Coded>> {
+        let in_file = self.binding.coded_in_file(name, self.batch)?;
+        let of_accounts = self
+            .accounts
+            .as_ref()
+            .and_then(|accounts| accounts.coded(name));
+        let coded = match (in_file, of_accounts) {
+            (Some(in_file), Some(of_accounts)) => Some(fill_empty(in_file, of_accounts)),
+            (in_file, of_accounts) => in_file.or(of_accounts),
+        };
+        let Some(default) = &self.binding.field(name).default else {
+            return Ok(coded);
+        };
+        let mut coded = coded.unwrap_or_else(|| Coded::repeating("", self.len()));
+        for value in coded.values.iter_mut().filter(|value| is_absent(value)) {
+            value.clone_from(default);
+        }
+        Ok(Some(coded))
+    }
+
+    /// The digits of each value, or `None` if nothing gives the name any.
+    pub fn numbers(&self, name: &str, places: u32) -> Result<Option<ParsedColumn>> {
+        let in_file = self.binding.numbers_in_file(name, places, self.batch)?;
+        let of_accounts = self
+            .accounts
+            .as_ref()
+            .and_then(|accounts| accounts.numbers(name));
+        let numbers = match (in_file, of_accounts) {
+            (Some(mut in_file), Some(of_accounts)) => {
+                in_file.fill_absent(|row| of_accounts.get(row));
+                Some(in_file)
+            }
+            (in_file, of_accounts) => in_file.or(of_accounts),
+        };
+        let Some(default) = self.binding.default_number(name, places)? else {
+            return Ok(numbers);
+        };
+        let mut numbers = numbers.unwrap_or_else(|| ParsedColumn::all_absent(self.len()));
+        numbers.fill_absent(|_| Parsed::Value(default));
+        Ok(Some(numbers))
+    }
+
+    /// As [`Self::numbers`], with every cell absent where nothing gives the name a value.
+    pub fn numbers_or_absent(&self, name: &str, places: u32) -> Result<ParsedColumn> {
+        let numbers = self.numbers(name, places)?;
+        Ok(numbers.unwrap_or_else(|| ParsedColumn::all_absent(self.len())))
+    }
+
+    /// A read's own cell or the default, as it was given, for a message.
+    pub fn as_given(&self, name: &str, row: usize) -> String {
+        self.binding.cell(name, self.batch, row)
+    }
+}
+
+fn fill_empty(mut cells: Coded, fallback: Coded) -> Coded {
+    let is_empty: Vec<bool> = cells.values.iter().map(|text| is_absent(text)).collect();
+    let first_fallback_code = cells.values.len() as u32;
+    for (code, fallback_code) in cells.codes.iter_mut().zip(fallback.codes) {
+        if is_empty[*code as usize] {
+            *code = first_fallback_code + fallback_code;
+        }
+    }
+    cells.values.extend(fallback.values);
+    cells
+}

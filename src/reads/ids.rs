@@ -1,0 +1,130 @@
+//! Whose reads they are: account and meter ids.
+
+use arrow_array::{Array, StringArray};
+
+use super::binding::Binding;
+use crate::error::Result;
+use crate::rejection::{Reason, Rejection, Rejections};
+use crate::tables::Batch;
+use crate::tables::columns::{self, take_text};
+use crate::words::quote;
+
+/// Words that mark an account id as the label of a row of totals.
+const TOTALS_WORDS: [&str; 4] = ["total", "totals", "subtotal", "sum"];
+
+/// One meter: an account id, with a meter id that is empty where the file gives none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct MeterKey<'a> {
+    pub account: &'a str,
+    pub meter: &'a str,
+}
+
+impl<'a> MeterKey<'a> {
+    /// An account as a whole.
+    pub fn of_account(account: &'a str) -> Self {
+        Self { account, meter: "" }
+    }
+}
+
+/// The ids of a batch.
+#[derive(Clone)]
+pub(crate) struct Ids {
+    pub accounts: StringArray,
+    pub meters: Option<StringArray>,
+}
+
+impl Ids {
+    /// For rows that are priced without regard to whose they are.
+    pub fn anonymous(rows: usize) -> Self {
+        Self {
+            accounts: StringArray::new_null(rows),
+            meters: None,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.accounts.len()
+    }
+
+    #[inline]
+    pub fn account(&self, row: usize) -> &str {
+        columns::at(&self.accounts, row)
+    }
+
+    #[inline]
+    pub fn key(&self, row: usize) -> MeterKey<'_> {
+        MeterKey {
+            account: self.account(row),
+            meter: self
+                .meters
+                .as_ref()
+                .map_or("", |meters| columns::at(meters, row)),
+        }
+    }
+
+    /// Only the rows at these positions.
+    pub fn take(&self, rows: &[usize]) -> Self {
+        Self {
+            accounts: take_text(&self.accounts, rows),
+            meters: self.meters.as_ref().map(|meters| take_text(meters, rows)),
+        }
+    }
+
+    /// The ids as they stand, unchecked.
+    pub(super) fn read(binding: &Binding, batch: &Batch) -> Result<Self> {
+        let accounts = binding.text("account_id", batch)?;
+        Ok(Self {
+            accounts: accounts.unwrap_or_else(|| StringArray::new_null(batch.len())),
+            meters: binding.text("meter_id", batch)?,
+        })
+    }
+
+    /// Rejects the rows that have no usable account id.
+    pub(super) fn check(&self, rejections: &mut Rejections) {
+        for row in 0..self.len() {
+            let account = self.account(row);
+            if !is_all_digits(account)
+                && let Some(rejection) = account_fault(account)
+            {
+                rejections.reject(row, || rejection);
+            }
+        }
+    }
+}
+
+/// Most ids are, and none of those is at fault. A fold does not branch on each byte as `all` would.
+#[inline]
+fn is_all_digits(account: &str) -> bool {
+    account
+        .bytes()
+        .fold(!account.is_empty(), |all, byte| all & byte.is_ascii_digit())
+}
+
+fn account_fault(account: &str) -> Option<Rejection> {
+    if columns::is_absent(account) || account == "NaN" || account.starts_with("#N/A") {
+        return Some(Reason::BadAccount.because("account_id is missing"));
+    }
+    if account.split([' ', ':', '*', '(']).any(is_totals_word) {
+        let fault = format!("{} is a row of totals, not a read", quote(account));
+        return Some(Reason::TotalsRow.because(fault));
+    }
+    if is_in_scientific_notation(account) {
+        return Some(Reason::BadAccount.because(format!(
+            "account_id is {}: it has lost digits as a number; export the column as text",
+            quote(account)
+        )));
+    }
+    None
+}
+
+fn is_totals_word(word: &str) -> bool {
+    TOTALS_WORDS
+        .iter()
+        .any(|total| word.eq_ignore_ascii_case(total))
+}
+
+/// As `1.23E+11` is. An id such as `12E4` has neither a point nor a sign, and is taken as written.
+fn is_in_scientific_notation(id: &str) -> bool {
+    let has_exponent = (id.contains('.') && id.contains(['E', 'e'])) || id.contains("E+");
+    has_exponent && id.parse::<f64>().is_ok()
+}

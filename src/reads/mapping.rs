@@ -1,0 +1,186 @@
+//! How a utility's own files differ from our names.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+
+use super::names::{check_name, headers};
+use crate::error::{Result, Setting};
+use crate::tables::{DateOrder, DecimalMark, ReadOptions};
+use crate::tariff::Tariff;
+use crate::words::fold;
+
+/// How to read a utility's own files: their headers, their codes, and what they leave out.
+///
+/// A name is one of our columns or an attribute of the tariff; any other is refused when the
+/// mapping is used. Of two entries for one name, the later counts.
+///
+/// ```
+/// let mapping = curbstop::Mapping::new()
+///     .column("account_id", "Acct No")
+///     .map("schedule", "RES", "WA-1A")
+///     .fill("meter_size", "5/8")
+///     .date_order(curbstop::DateOrder::MonthFirst);
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Mapping {
+    pub(crate) options: ReadOptions,
+    /// Our names, each with the file's header.
+    pub(crate) columns: Vec<Assignment>,
+    defaults: Vec<Assignment>,
+    meanings: Vec<Meaning>,
+    /// Puts every read on the tariff's first schedule, for checking reads that are not priced.
+    pub(crate) ignores_schedule: bool,
+}
+
+/// A value that was given for a name.
+#[derive(Clone, Debug)]
+pub(crate) struct Assignment {
+    pub name: String,
+    pub value: String,
+}
+
+impl Assignment {
+    pub fn new(name: &str, value: impl Display) -> Self {
+        Self {
+            name: name.to_owned(),
+            value: value.to_string(),
+        }
+    }
+
+    /// The value that counts for a name: the last that was given.
+    pub fn latest<'a>(assignments: &'a [Self], name: &str) -> Option<&'a str> {
+        let latest = assignments
+            .iter()
+            .rfind(|other| fold(&other.name) == fold(name))?;
+        Some(&latest.value)
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Meaning {
+    name: String,
+    written: String,
+    meant: String,
+}
+
+impl Mapping {
+    /// For files that have our names and spellings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Takes one of our columns from a header of the file's.
+    pub fn column(mut self, name: &str, header: &str) -> Self {
+        self.columns.push(Assignment::new(name, header));
+        self
+    }
+
+    /// Gives a default, for a column that is absent or a cell that is empty.
+    pub fn fill(mut self, name: &str, value: impl Display) -> Self {
+        self.defaults.push(Assignment::new(name, value));
+        self
+    }
+
+    /// Reads one value of a column as another, whatever its letter case.
+    pub fn map(mut self, name: &str, written: &str, meant: &str) -> Self {
+        self.meanings.push(Meaning {
+            name: name.to_owned(),
+            written: written.to_owned(),
+            meant: meant.to_owned(),
+        });
+        self
+    }
+
+    /// Names the sheet to read from a workbook.
+    pub fn sheet(mut self, name: &str) -> Self {
+        self.options.sheet = Some(name.to_owned());
+        self
+    }
+
+    /// Says whether the month or the day comes first, where a file's dates do not show it.
+    pub fn date_order(mut self, order: DateOrder) -> Self {
+        self.options.date_order = Some(order);
+        self
+    }
+
+    /// Says which is the decimal mark, where a file's numbers do not show it.
+    pub fn decimal_mark(mut self, mark: DecimalMark) -> Self {
+        self.options.decimal = Some(mark);
+        self
+    }
+
+    /// Refuses a name that is neither ours nor an attribute of one of `tariffs`.
+    pub(crate) fn check(&self, tariffs: &[&Tariff]) -> Result<()> {
+        for column in &self.columns {
+            check_name(&column.name, Setting::Column, tariffs)?;
+        }
+        for default in &self.defaults {
+            check_name(&default.name, Setting::Default, tariffs)?;
+        }
+        for meaning in &self.meanings {
+            check_name(&meaning.name, Setting::Map, tariffs)?;
+        }
+        Ok(())
+    }
+
+    /// Whether it gives any defaults or codes.
+    pub(crate) fn changes_values(&self) -> bool {
+        !self.defaults.is_empty() || !self.meanings.is_empty()
+    }
+
+    /// For the tables beside the reads. The named sheet is the reads', so theirs is found by its
+    /// headers.
+    pub(crate) fn side_options(&self) -> ReadOptions {
+        ReadOptions {
+            is_sheet_optional: true,
+            ..self.options.clone()
+        }
+    }
+
+    /// For a read that is given under our names.
+    pub(crate) fn without_columns(&self) -> Self {
+        Self {
+            columns: Vec::new(),
+            ..self.clone()
+        }
+    }
+
+    /// For reads that are in our names and spellings, but may lack an attribute.
+    pub(super) fn defaults_only(&self) -> Self {
+        Self {
+            meanings: Vec::new(),
+            ..self.without_columns()
+        }
+    }
+
+    pub(super) fn header_of(&self, name: &str) -> Option<&str> {
+        Assignment::latest(&self.columns, name)
+    }
+
+    pub(super) fn default_of(&self, name: &str) -> Option<&str> {
+        Assignment::latest(&self.defaults, name)
+    }
+
+    /// What each value of a column means, by the value in lower case.
+    pub(super) fn meanings_of(&self, name: &str) -> HashMap<String, String> {
+        self.meanings
+            .iter()
+            .filter(|meaning| fold(&meaning.name) == fold(name))
+            .map(|meaning| (meaning.written.trim().to_lowercase(), meaning.meant.clone()))
+            .collect()
+    }
+
+    /// Whether some name is taken from this header.
+    pub(super) fn takes(&self, header: &str) -> bool {
+        self.columns
+            .iter()
+            .any(|column| fold(&column.value) == fold(header))
+    }
+
+    /// The headers by which a file's header row is told from a title above it.
+    pub(crate) fn expected_headers(&self, tariff: &Tariff) -> Vec<String> {
+        let mapped = self.columns.iter().map(|column| column.value.as_str());
+        headers(tariff).chain(mapped).map(str::to_owned).collect()
+    }
+}

@@ -1,0 +1,72 @@
+//! Our names for the columns of reads.
+
+use crate::error::{Error, ErrorKind, Result, Setting, message};
+use crate::tariff::Tariff;
+use crate::words::{fold, quote, suggest};
+
+/// The columns that say whose read it is and what sort, and are read as text.
+pub(super) const LABELS: [&str; 5] = ["account_id", "meter_id", "schedule", "estimated", "active"];
+
+pub(super) const DATES: [&str; 5] = [
+    "period_start",
+    "period_end",
+    "previous_read_date",
+    "read_date",
+    "month",
+];
+
+pub(super) const NUMBERS: [&str; 11] = [
+    "usage",
+    "usage_ccf",
+    "usage_hcf",
+    "usage_gallons",
+    "usage_kgal",
+    "usage_cf",
+    "usage_kl",
+    "previous_read",
+    "current_read",
+    "multiplier",
+    "dials",
+];
+
+/// Every name that a column can have under a tariff: ours, and the tariff's attributes.
+pub(super) fn names(tariff: &Tariff) -> impl Iterator<Item = &str> {
+    let attributes = tariff
+        .attributes
+        .iter()
+        .map(|attribute| attribute.name.as_str());
+    LABELS
+        .into_iter()
+        .chain(DATES)
+        .chain(NUMBERS)
+        .chain(attributes)
+}
+
+/// The Open Water Rate Specification's name for one of ours.
+pub(super) fn alias(name: &str) -> Option<&'static str> {
+    match name {
+        "account_id" => Some("cust_id"),
+        "schedule" => Some("cust_class"),
+        "month" => Some("usage_date"),
+        _ => None,
+    }
+}
+
+/// The headers that are understood with no mapping.
+pub(super) fn headers(tariff: &Tariff) -> impl Iterator<Item = &str> {
+    names(tariff).chain(names(tariff).filter_map(alias).map(|alias| alias as &str))
+}
+
+/// Refuses a name, given by way of `setting`, that is neither ours nor an attribute of any tariff.
+pub(super) fn check_name(name: &str, setting: Setting, tariffs: &[&Tariff]) -> Result<()> {
+    let known: Vec<&str> = tariffs.iter().flat_map(|tariff| names(tariff)).collect();
+    if known.iter().any(|known| fold(known) == fold(name)) {
+        return Ok(());
+    }
+    let fault = format!(
+        " names {}, which is no column or attribute of this tariff; {}",
+        quote(name),
+        suggest(name, known)
+    );
+    Err(Error::new(ErrorKind::BadOption, message![setting, fault]))
+}

@@ -1,0 +1,90 @@
+//! The files of reads of one run, each with its columns found.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::accounts::Accounts;
+use super::decoder::Decoder;
+use super::hints::no_such_header;
+use super::mapping::Mapping;
+use crate::error::Result;
+use crate::tables::Table;
+use crate::tariff::Tariff;
+use crate::words::fold;
+
+/// A column that only the reads kept by a ledger have. Users may bill those files directly, so it
+/// is the file and not its path that says so.
+pub(crate) const KEPT_READS_MARK: &str = "bill_digest";
+
+pub(crate) struct ReadSource {
+    /// One for each file, in order.
+    pub decoders: Vec<Decoder>,
+    pub accounts: Option<Arc<Accounts>>,
+}
+
+impl ReadSource {
+    /// `accounts` are the parts of the accounts file, of which there may be none.
+    pub fn new(
+        tariff: &Tariff,
+        reads: &[Arc<Table>],
+        accounts: &[Arc<Table>],
+        mapping: &Mapping,
+    ) -> Result<Self> {
+        let accounts = match accounts {
+            [] => None,
+            tables => Some(Arc::new(Accounts::read(tables, tariff, mapping)?)),
+        };
+        check_mapped_headers(reads, accounts.as_deref(), mapping)?;
+        // A ledger's reads are already in our terms, whatever mapping they came in by.
+        let mapping_of_kept = mapping.defaults_only();
+        let mut decoders = Vec::new();
+        for table in reads {
+            let mapping = if is_kept_by_ledger(table) {
+                &mapping_of_kept
+            } else {
+                mapping
+            };
+            decoders.push(Decoder::new(
+                tariff,
+                Arc::clone(table),
+                accounts.clone(),
+                mapping,
+            )?);
+        }
+        Ok(Self { decoders, accounts })
+    }
+
+    pub fn tables(&self) -> impl Iterator<Item = &Arc<Table>> {
+        self.decoders.iter().map(Decoder::table)
+    }
+
+    /// An account that had reads but is not in the accounts file, once the reads have been decoded.
+    pub fn unlisted_account(&self) -> Option<&str> {
+        self.accounts.as_ref()?.unlisted.get().map(String::as_str)
+    }
+}
+
+fn is_kept_by_ledger(table: &Table) -> bool {
+    table.headers.iter().any(|header| header == KEPT_READS_MARK)
+}
+
+/// One file may use our name where others have the mapped header. A header that none has is a slip.
+fn check_mapped_headers(
+    reads: &[Arc<Table>],
+    accounts: Option<&Accounts>,
+    mapping: &Mapping,
+) -> Result<()> {
+    let Some(first) = reads.iter().find(|table| !is_kept_by_ledger(table)) else {
+        return Ok(());
+    };
+    let of_reads = reads.iter().flat_map(|table| &table.headers);
+    let of_accounts = accounts.iter().flat_map(|accounts| &accounts.headers);
+    let headers: HashSet<String> = of_reads.chain(of_accounts).map(|it| fold(it)).collect();
+    for column in &mapping.columns {
+        let is_in_force = mapping.header_of(&column.name) == Some(&column.value);
+        if is_in_force && !headers.contains(&fold(&column.value)) {
+            return Err(no_such_header(first, &column.name, &column.value));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,200 @@
+//! The report of a projection: all scenarios by year, and the first of them in detail.
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::billing::IN_CCF;
+use super::chart::{BarLayout, Chart, ChartValue};
+use super::outline::{Report, dollars};
+use crate::analysis::project::{ProjectedRow, Projection, Totals};
+use crate::rating::Rates;
+use crate::tables::{Cell, Sheet, row};
+use crate::units::{Money, Ratio, Volume};
+use crate::words::title;
+
+/// More scenarios than this go down the page and not across it.
+const MOST_SCENARIOS_ACROSS: usize = 5;
+const MOST_HEADLINE_SCENARIOS: usize = 4;
+
+pub(crate) fn projection(
+    rates: &Rates,
+    basis: &str,
+    projection: &Projection,
+    warnings: &[String],
+) -> Report {
+    let subtitle = format!("{}. From {basis}.", rates.in_words());
+    let mut report = Report::new("Revenue projection", subtitle);
+    report.warnings = warnings.to_vec();
+    let totals = projection.sums_by(|row| Some(row.scenario.as_str()));
+    let Some(&name) = totals.keys().next() else {
+        return report;
+    };
+    let suffix = if totals.len() > 1 {
+        format!(", {name}")
+    } else {
+        String::new()
+    };
+    let first = FirstScenario {
+        projection,
+        name,
+        suffix,
+    };
+
+    first.add_headline_figures(&mut report, &totals);
+    report.section(
+        "Revenue by year and scenario",
+        "A fiscal year is named for the year it ends in.",
+        Chart::of(
+            "$",
+            BarLayout::SideBySide,
+            by_category(scenarios_by_year(projection)),
+        ),
+        revenue_by_year(projection),
+    );
+    first.add_classes(&mut report);
+    first.add_tiers(&mut report);
+    report
+}
+
+/// A table of revenue by fiscal year and scenario.
+pub(crate) fn revenue_by_year(projection: &Projection) -> Sheet {
+    let values = scenarios_by_year(projection);
+    let scenarios: IndexSet<&String> = values.iter().map(|value| &value.series).collect();
+    if scenarios.len() > MOST_SCENARIOS_ACROSS {
+        return pivot("by_year", "scenario", &transposed(&values), Money::PLACES);
+    }
+    pivot(
+        "by_year",
+        "fiscal_year",
+        &by_category(values),
+        Money::PLACES,
+    )
+}
+
+/// Scenario after scenario, with the year as the category.
+fn scenarios_by_year(projection: &Projection) -> Vec<ChartValue> {
+    let sums = projection
+        .sums_by(|row| Some((row.year, &row.scenario)))
+        .into_iter();
+    let values = sums.map(|((year, scenario), totals)| ChartValue {
+        category: year.to_string(),
+        series: scenario.clone(),
+        amount: revenue(totals),
+    });
+    values.collect()
+}
+
+struct FirstScenario<'a> {
+    projection: &'a Projection,
+    name: &'a str,
+    /// What headings end with: its name, if there are others.
+    suffix: String,
+}
+
+impl FirstScenario<'_> {
+    fn add_headline_figures(&self, report: &mut Report, totals: &IndexMap<&str, Totals>) {
+        let years = self
+            .projection
+            .sums_by(|row| (row.scenario == self.name).then_some(row.year));
+        for (position, (year, &totals)) in years.iter().enumerate() {
+            if position == 0 || position == years.len() - 1 {
+                report.figure(
+                    format!("Fiscal year {year}{}", self.suffix),
+                    dollars(&revenue(totals)),
+                );
+            }
+        }
+        if years.len() == 1 {
+            return;
+        }
+        for (scenario, &of_all_years) in totals.iter().take(MOST_HEADLINE_SCENARIOS) {
+            let label = if totals.len() > 1 {
+                format!("All years, {scenario}")
+            } else {
+                "All years".to_owned()
+            };
+            report.figure(label, dollars(&revenue(of_all_years)));
+        }
+    }
+
+    fn add_classes(&self, report: &mut Report) {
+        let by_year = self.values(|row| row.year.to_string(), |row| &row.schedule, revenue);
+        let by_month = self.values(|row| row.month.to_string(), |row| &row.schedule, revenue);
+        report.section(
+            &format!("Revenue by month and class{}", self.suffix),
+            "",
+            Chart::of("$", BarLayout::Stacked, by_category(by_month)),
+            pivot("by_class", "schedule", &transposed(&by_year), 0),
+        );
+    }
+
+    fn add_tiers(&self, report: &mut Report) {
+        let mut by_year = self.values(
+            |row| row.year.to_string(),
+            |row| &row.line,
+            |it| Volume::units(it.ccf),
+        );
+        for value in &mut by_year {
+            value.series = title(&value.series);
+        }
+        let sheet = pivot("by_tier", "tier", &transposed(&by_year), 0);
+        let chart = Chart::of("", BarLayout::Stacked, by_year);
+        report.section(&format!("Use by tier{}", self.suffix), IN_CCF, chart, sheet);
+    }
+
+    /// The scenario's sums by category and series, less those that are zero.
+    fn values(
+        &self,
+        category: fn(&ProjectedRow) -> String,
+        series: fn(&ProjectedRow) -> &String,
+        amount: fn(Totals) -> Ratio,
+    ) -> Vec<ChartValue> {
+        let sums = self
+            .projection
+            .sums_by(|row| (row.scenario == self.name).then(|| (category(row), series(row))));
+        let values = sums
+            .into_iter()
+            .map(|((category, series), totals)| ChartValue {
+                category,
+                series: series.clone(),
+                amount: amount(totals),
+            });
+        values.filter(|value| !value.amount.is_zero()).collect()
+    }
+}
+
+fn revenue(totals: Totals) -> Ratio {
+    Money::dollars(totals.cents)
+}
+
+fn by_category(mut values: Vec<ChartValue>) -> Vec<ChartValue> {
+    values.sort_by(|a, b| a.category.cmp(&b.category));
+    values
+}
+
+fn transposed(values: &[ChartValue]) -> Vec<ChartValue> {
+    let swapped = values.iter().map(|value| ChartValue {
+        category: value.series.clone(),
+        series: value.category.clone(),
+        amount: value.amount.clone(),
+    });
+    swapped.collect()
+}
+
+/// A row for each category and a column for each series, in order of first appearance.
+fn pivot(name: &str, heading: &str, values: &[ChartValue], places: u32) -> Sheet {
+    let columns: IndexSet<&str> = values.iter().map(|value| value.series.as_str()).collect();
+    let mut rows = IndexMap::<&str, Vec<Cell>>::new();
+    for value in values {
+        let cells = rows
+            .entry(&value.category)
+            .or_insert_with(|| vec![Cell::Empty; columns.len()]);
+        let column = columns
+            .get_index_of(value.series.as_str())
+            .expect("every series has a column");
+        cells[column] = Cell::Number(value.amount.clone(), places);
+    }
+    let rows = rows
+        .into_iter()
+        .map(|(category, cells)| [row![category], cells].concat());
+    Sheet::new(name, [heading].into_iter().chain(columns), rows)
+}

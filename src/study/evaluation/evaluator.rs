@@ -1,0 +1,76 @@
+//! Holds a study's state, and ties the rules to the formulas that they call back to.
+
+use super::coordinates::Coordinates;
+use super::figures::Figures;
+use super::formula::evaluate;
+use super::memo::Memo;
+use super::names::look_up;
+use super::tables::TablesInReach;
+use crate::error::{Place, Result};
+use crate::study::definition::{Study, StudyValue};
+use crate::study::from_reads::ReadsBasis;
+use crate::units::Ratio;
+
+/// One working of a study. To try another increase, make another.
+pub(crate) struct Evaluator<'a> {
+    study: &'a Study,
+    reads: Option<&'a ReadsBasis>,
+    level_increase: Option<Ratio>,
+    tables: TablesInReach<'a>,
+    memo: Memo,
+}
+
+impl<'a> Evaluator<'a> {
+    /// Works out the study with the increases that it gives.
+    pub fn new(study: &'a Study, reads: Option<&'a ReadsBasis>) -> Self {
+        Self {
+            study,
+            reads,
+            level_increase: None,
+            tables: TablesInReach::new(study, reads),
+            memo: Memo::default(),
+        }
+    }
+
+    /// Works out the study with the same increase in every year from the test year on.
+    pub fn with_level_increase(
+        study: &'a Study,
+        reads: Option<&'a ReadsBasis>,
+        percent: Ratio,
+    ) -> Self {
+        Self {
+            level_increase: Some(percent),
+            ..Self::new(study, reads)
+        }
+    }
+}
+
+impl Figures for Evaluator<'_> {
+    fn study(&self) -> &Study {
+        self.study
+    }
+
+    fn reads(&self) -> Option<&ReadsBasis> {
+        self.reads
+    }
+
+    fn tables(&self) -> &TablesInReach<'_> {
+        &self.tables
+    }
+
+    fn memo(&self) -> &Memo {
+        &self.memo
+    }
+
+    fn level_increase(&self) -> Option<&Ratio> {
+        self.level_increase.as_ref()
+    }
+
+    fn value(&self, value: &StudyValue, at: Coordinates) -> Result<Ratio> {
+        evaluate(self, value, at)
+    }
+
+    fn named(&self, name: &str, at: Coordinates, place: &Place) -> Result<Ratio> {
+        look_up(self, name, at, place)
+    }
+}

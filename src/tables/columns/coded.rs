@@ -1,0 +1,167 @@
+//! A column that repeats a few values, held as a code for each row.
+
+use std::hash::Hash;
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::{Int32Type, Int64Type};
+use arrow_array::{Array, ArrayRef, StringArray};
+use arrow_schema::DataType;
+use foldhash::HashMap;
+
+use super::strings::{cast, text};
+use crate::error::Result;
+
+/// The distinct keys of some rows, numbered in order of first appearance.
+pub(crate) struct Numbering {
+    /// For each row, the number of its key.
+    pub numbers: Vec<u32>,
+    /// For each number, the first row that has it.
+    pub first_rows: Vec<usize>,
+}
+
+impl Numbering {
+    pub fn of<K: Hash + Eq>(keys: impl Iterator<Item = K>) -> Self {
+        let mut seen = HashMap::default();
+        let mut first_rows = Vec::new();
+        let numbers = keys.enumerate().map(|(row, key)| {
+            *seen.entry(key).or_insert_with(|| {
+                first_rows.push(row);
+                first_rows.len() as u32 - 1
+            })
+        });
+        Self {
+            numbers: numbers.collect(),
+            first_rows,
+        }
+    }
+}
+
+/// Texts, and for each row the index of its own. An empty text is an empty cell.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Coded {
+    pub codes: Vec<u32>,
+    pub values: Vec<String>,
+}
+
+impl Coded {
+    pub fn of(array: &ArrayRef) -> Result<Self> {
+        let mut coded = Self::ignoring_nulls(array)?;
+        if let Some(nulls) = array.nulls().filter(|nulls| nulls.null_count() > 0) {
+            let empty = coded.values.len() as u32;
+            coded.values.push(String::new());
+            for (code, is_valid) in coded.codes.iter_mut().zip(nulls) {
+                *code = if is_valid { *code } else { empty };
+            }
+        }
+        Ok(coded)
+    }
+
+    /// The same text in every row.
+    pub fn repeating(text: &str, rows: usize) -> Self {
+        Self {
+            codes: vec![0; rows],
+            values: vec![text.to_owned()],
+        }
+    }
+
+    /// One of two texts in each row.
+    pub fn choosing(flags: impl Iterator<Item = bool>, if_false: &str, if_true: &str) -> Self {
+        Self {
+            codes: flags.map(u32::from).collect(),
+            values: vec![if_false.to_owned(), if_true.to_owned()],
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, row: usize) -> &str {
+        &self.values[self.codes[row] as usize]
+    }
+
+    /// Only the rows at these positions.
+    pub fn take(&self, rows: impl Iterator<Item = usize>) -> Self {
+        Self {
+            codes: rows.map(|row| self.codes[row]).collect(),
+            values: self.values.clone(),
+        }
+    }
+
+    fn ignoring_nulls(array: &ArrayRef) -> Result<Self> {
+        if let Some(flags) = array.as_boolean_opt() {
+            return Ok(Self::choosing(flags.values().iter(), "false", "true"));
+        }
+        // A dictionary that is larger than its batch would cost more than it saves.
+        if let Some(dictionary) = array.as_dictionary_opt::<Int32Type>()
+            && dictionary.values().len() <= dictionary.len()
+        {
+            let values = text(dictionary.values())?;
+            let keys = dictionary.keys().values();
+            return Ok(Self {
+                codes: keys.iter().map(|key| key.cast_unsigned()).collect(),
+                values: values
+                    .iter()
+                    .map(|value| value.unwrap_or_default().to_owned())
+                    .collect(),
+            });
+        }
+        if array.data_type().is_signed_integer() {
+            let integers = cast(array, &DataType::Int64)?;
+            let integers = integers.as_primitive::<Int64Type>().values();
+            let numbering = Numbering::of(integers.iter().copied());
+            return Ok(Self::numbered(numbering, |row| integers[row].to_string()));
+        }
+        let strings = text(array)?;
+        let numbering = match short_keys(&strings) {
+            Some(keys) => Numbering::of(keys),
+            None => Numbering::of((0..strings.len()).map(|row| strings.value(row))),
+        };
+        Ok(Self::numbered(numbering, |row| {
+            strings.value(row).to_owned()
+        }))
+    }
+
+    fn numbered(numbering: Numbering, text_of_row: impl Fn(usize) -> String) -> Self {
+        Self {
+            codes: numbering.numbers,
+            values: numbering.first_rows.into_iter().map(text_of_row).collect(),
+        }
+    }
+}
+
+/// A short key's bytes: all but the last are the text, and the last is its length.
+const KEY_BYTES: usize = size_of::<u128>();
+
+/// For each length, the bits of a key that a text of that length fills.
+const TEXT_MASKS: [u128; KEY_BYTES] = {
+    let mut masks = [0; KEY_BYTES];
+    let mut length = 0;
+    while length < KEY_BYTES {
+        masks[length] = (1 << (8 * length)) - 1;
+        length += 1;
+    }
+    masks
+};
+
+/// Each cell as one integer, which is quicker to hash and compare, if all are short enough.
+fn short_keys(strings: &StringArray) -> Option<impl Iterator<Item = u128>> {
+    let bytes = strings.value_data();
+    let cells = strings.value_offsets().windows(2);
+    let longest = cells
+        .clone()
+        .fold(0, |longest, ends| longest.max(ends[1] - ends[0]));
+    if longest as usize >= KEY_BYTES {
+        return None;
+    }
+    Some(cells.map(|ends| short_key(&bytes[ends[0] as usize..], (ends[1] - ends[0]) as usize)))
+}
+
+/// The key of the first `length` of `bytes`.
+#[inline]
+fn short_key(bytes: &[u8], length: usize) -> u128 {
+    // Loading a whole word and masking it is quicker than copying a text of unknown length.
+    let word = match bytes.first_chunk() {
+        Some(word) => *word,
+        None => std::array::from_fn(|index| bytes.get(index).copied().unwrap_or(0)),
+    };
+    let text = u128::from_le_bytes(word) & TEXT_MASKS[length % KEY_BYTES];
+    text | (length as u128) << (8 * (KEY_BYTES - 1))
+}

@@ -1,0 +1,19 @@
+//! A column of any Arrow type as text, numbers or days.
+//!
+//! Ids stay [`text`]. A column that repeats a few values, such as schedules, becomes [`Coded`], so
+//! that each value is understood once. [`numbers`] and [`days`] give a [`ParsedColumn`], in which a
+//! cell may be absent or unreadable; once the unreadable ones are dealt with, what is left is held
+//! as [`Integers`].
+
+pub(super) mod coded;
+pub(super) mod integers;
+pub(super) mod parse;
+pub(super) mod strings;
+
+pub(crate) use coded::{Coded, Numbering};
+pub(crate) use integers::{Integers, Parsed, ParsedColumn};
+pub(crate) use parse::{days, digits, numbers};
+pub(crate) use strings::{at, cell, take_text, text};
+
+pub(crate) use super::dates::DateForm;
+pub(crate) use super::numbers::is_absent;

@@ -1,0 +1,159 @@
+//! A column of any Arrow type as numbers or days.
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::{Date32Type, Decimal128Type, Float64Type, Int32Type, Int64Type};
+use arrow_array::{Array, ArrayRef, ArrowPrimitiveType};
+use arrow_schema::DataType;
+
+use super::coded::Coded;
+use super::integers::{Parsed, ParsedColumn};
+use super::strings::{at, cast, is_text, text};
+use crate::error::Result;
+use crate::tables::conventions::Conventions;
+use crate::tables::dates::DateForm;
+use crate::tables::numbers::{DecimalMark, is_absent, parse_plain};
+use crate::units::{Day, Ratio, divide_rounding};
+
+/// The digits of a number rounded to `places`, where they fit a cell.
+pub(crate) fn digits(number: &Ratio, places: u32) -> Option<i64> {
+    narrow(number.to_scaled(places)).value()
+}
+
+#[inline]
+fn narrow(digits: Option<i128>) -> Parsed {
+    Parsed::filled(digits.and_then(|digits| digits.try_into().ok()))
+}
+
+/// The digits of each cell rounded to `places`.
+pub(crate) fn numbers(
+    array: &ArrayRef,
+    places: u32,
+    conventions: &Conventions,
+) -> Result<ParsedColumn> {
+    use DataType::{Decimal128, Float64, Int8, Int16, Int32, Int64, UInt8, UInt16, UInt32};
+    let scale = 10_i64.pow(places);
+    Ok(match *array.data_type() {
+        Int32 => parse_values::<Int32Type>(array, |whole| {
+            Parsed::filled(i64::from(whole).checked_mul(scale))
+        }),
+        Int64 => parse_values::<Int64Type>(array, |whole| Parsed::filled(whole.checked_mul(scale))),
+        Int8 | Int16 | UInt8 | UInt16 | UInt32 => {
+            numbers(&cast(array, &Int64)?, places, conventions)?
+        }
+        Decimal128(_, stored_places @ 0..=38) => decimals(array, stored_places as u32, places),
+        Float64 => parse_values::<Float64Type>(array, |float| float_digits(float, places)),
+        _ if is_text(array) => parse_text(array, |cell| written_digits(cell, places, conventions))?,
+        // Arrow's own text for a number has a decimal point, whatever the file's conventions.
+        _ => parse_text(array, |cell| {
+            Ok(Ratio::parse(cell).and_then(|number| digits(&number, places)))
+        })?,
+    })
+}
+
+fn decimals(array: &ArrayRef, stored_places: u32, places: u32) -> ParsedColumn {
+    let power = 10_i128.pow(places.abs_diff(stored_places));
+    if stored_places > places {
+        parse_values::<Decimal128Type>(array, |stored| narrow(Some(divide_rounding(stored, power))))
+    } else {
+        parse_values::<Decimal128Type>(array, |stored| narrow(stored.checked_mul(power)))
+    }
+}
+
+/// A float stands for the shortest decimal that reads back as it. So 1.00005 rounds up, though its
+/// binary value is a little less.
+#[inline]
+fn float_digits(float: f64, places: u32) -> Parsed {
+    /// Below this, scaling a float is wrong by far less than `1/2 - SAFE_DISTANCE`.
+    const SAFE_MAGNITUDE: f64 = 1e13;
+    const SAFE_DISTANCE: f64 = 0.49;
+
+    let scaled = float * 10_i64.pow(places) as f64;
+    let nearest = (scaled + 0.5_f64.copysign(scaled)) as i64;
+    if scaled.abs() < SAFE_MAGNITUDE && (scaled - nearest as f64).abs() < SAFE_DISTANCE {
+        return Parsed::Value(nearest);
+    }
+    // Data frames write an empty cell as NaN.
+    if float.is_nan() {
+        return Parsed::Absent;
+    }
+    narrow(Ratio::parse(&float.to_string()).and_then(|number| number.to_scaled(places)))
+}
+
+#[inline]
+fn written_digits(cell: &str, places: u32, conventions: &Conventions) -> Result<Option<i64>> {
+    if let Some((digits, has_point)) = parse_plain(cell.as_bytes(), places)
+        && (!has_point || conventions.decimal()? == DecimalMark::Point)
+    {
+        return Ok(Some(digits));
+    }
+    Ok(conventions
+        .number(cell)?
+        .and_then(|number| digits(&number, places)))
+}
+
+/// Each cell as a [`Day`]'s number. A timestamp gives its date in its own time zone.
+pub(crate) fn days(
+    array: &ArrayRef,
+    form: DateForm,
+    conventions: &Conventions,
+) -> Result<ParsedColumn> {
+    use DataType::{Date32, Date64, Timestamp};
+    if matches!(array.data_type(), Date32 | Date64 | Timestamp(..)) {
+        let dates = cast(array, &Date32)?;
+        return Ok(parse_values::<Date32Type>(&dates, |day| {
+            day_cell(Day(day).checked())
+        }));
+    }
+    // However many reads there are, they fall on few days.
+    let coded = Coded::of(array)?;
+    let mut days = ParsedColumn::with_capacity(coded.values.len());
+    for text in &coded.values {
+        days.push(if is_absent(text) {
+            Parsed::Absent
+        } else {
+            day_cell(conventions.day(text, form)?)
+        });
+    }
+    Ok(coded
+        .codes
+        .iter()
+        .map(|&code| days.get(code as usize))
+        .collect())
+}
+
+#[inline]
+fn day_cell(day: Option<Day>) -> Parsed {
+    day.map_or(Parsed::Unreadable, |day| Parsed::Value(day.0.into()))
+}
+
+fn parse_values<T: ArrowPrimitiveType>(
+    array: &ArrayRef,
+    parse: impl Fn(T::Native) -> Parsed,
+) -> ParsedColumn {
+    let values = array.as_primitive::<T>().values();
+    let mut cells: ParsedColumn = values.iter().map(|&value| parse(value)).collect();
+    if let Some(nulls) = array.nulls().filter(|nulls| nulls.null_count() > 0) {
+        for row in (!nulls.inner()).set_indices() {
+            cells.set(row, Parsed::Absent);
+        }
+    }
+    cells
+}
+
+fn parse_text(
+    array: &ArrayRef,
+    parse: impl Fn(&str) -> Result<Option<i64>>,
+) -> Result<ParsedColumn> {
+    let strings = text(array)?;
+    let mut cells = ParsedColumn::with_capacity(strings.len());
+    for row in 0..strings.len() {
+        let cell = at(&strings, row);
+        let value = if cell.is_empty() { None } else { parse(cell)? };
+        cells.push(match value {
+            Some(value) => Parsed::Value(value),
+            None if is_absent(cell) => Parsed::Absent,
+            None => Parsed::Unreadable,
+        });
+    }
+    Ok(cells)
+}

@@ -1,0 +1,46 @@
+//! Writes CSV that is safe to open in a spreadsheet.
+
+use crate::units::Ratio;
+
+/// A spreadsheet runs a cell that begins with one of these as a formula.
+const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
+
+/// Appends a user's text as one cell, with an apostrophe before what would run as a formula.
+pub(crate) fn push_csv_text(csv: &mut Vec<u8>, text: &str) {
+    let is_quoted = needs_quotes(text);
+    if is_quoted {
+        csv.push(b'"');
+    }
+    if is_formula(text) {
+        csv.push(b'\'');
+    }
+    if is_quoted && text.contains('"') {
+        csv.extend_from_slice(text.replace('"', "\"\"").as_bytes());
+    } else {
+        csv.extend_from_slice(text.as_bytes());
+    }
+    if is_quoted {
+        csv.push(b'"');
+    }
+}
+
+/// Ends a row in which every cell, the last too, has been followed by a comma.
+pub(crate) fn end_csv_row(csv: &mut Vec<u8>) {
+    csv.pop();
+    csv.push(b'\n');
+}
+
+/// A number with a sign, such as `-5`, is harmless.
+fn is_formula(text: &str) -> bool {
+    text.starts_with(FORMULA_STARTS) && Ratio::parse(text).is_none()
+}
+
+/// Semicolons and tabs count too, as some spreadsheets split cells at them.
+fn needs_quotes(text: &str) -> bool {
+    // The loop has no early exit, so that it can check many bytes at once.
+    let mut found = false;
+    for byte in text.bytes() {
+        found |= matches!(byte, b'"' | b',' | b';' | b'\t' | b'\n' | b'\r');
+    }
+    found
+}

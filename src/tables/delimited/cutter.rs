@@ -1,0 +1,121 @@
+//! Cuts a file's text into chunks of whole rows.
+//!
+//! Only one thread can do this, so it looks at no more than quotes and line ends.
+
+use std::io::Read;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use memchr::memchr2_iter;
+
+use super::dialect::{Dialect, row_too_long};
+use super::header::BodyStart;
+use super::scanner::{count_lines, last_row_end};
+use super::splitter::split;
+use crate::error::{Context, Result};
+use crate::tables::chunk::CHUNK_ROWS;
+use crate::tables::chunk::Chunk;
+use crate::tables::raw_file::CANNOT_READ;
+use crate::tables::raw_file::RawFile;
+
+const CHUNK_BYTES: usize = 4 << 20;
+/// Even a cell that a short row leaves out takes memory, so a wide file has fewer rows in a chunk.
+const MAX_CELLS_IN_CHUNK: usize = 4 << 20;
+
+/// One pass through the rows of a file.
+pub(super) struct Cutter {
+    dialect: Arc<Dialect>,
+    reader: Box<dyn Read + Send>,
+    /// How much has been read from disk since the last chunk.
+    bytes_read: Arc<AtomicU64>,
+    /// Text that was read but fell after the last cut.
+    leftover: Vec<u8>,
+    next_line: u64,
+}
+
+/// Where a chunk ends.
+struct Cut {
+    bytes: usize,
+    line_ends: usize,
+}
+
+impl Cut {
+    fn at(text: &[u8], bytes: usize) -> Self {
+        Self {
+            bytes,
+            line_ends: count_lines(&text[..bytes]),
+        }
+    }
+}
+
+impl Cutter {
+    pub fn open(file: &RawFile, dialect: Arc<Dialect>, body: BodyStart) -> Result<Self> {
+        let bytes_read = Arc::default();
+        let mut reader = file.text(Arc::clone(&bytes_read))?;
+        let mut before_body = vec![0; body.offset];
+        reader.read_exact(&mut before_body).context(CANNOT_READ)?;
+        Ok(Self {
+            dialect,
+            reader,
+            bytes_read,
+            leftover: Vec::new(),
+            next_line: body.line,
+        })
+    }
+
+    /// The next chunk, or `None` at the end of the file.
+    pub fn next_chunk(&mut self) -> Result<Option<Chunk>> {
+        let mut text = self.read_on()?;
+        if text.is_empty() {
+            return Ok(None);
+        }
+        let cut = self.choose_cut(&text)?;
+        self.leftover = text.split_off(cut.bytes);
+        let first_line = self.next_line;
+        self.next_line += cut.line_ends as u64;
+
+        let weight = self.bytes_read.swap(0, Ordering::Relaxed);
+        let dialect = Arc::clone(&self.dialect);
+        // The last row of a file may have no line end.
+        let most_rows = cut.line_ends + 1;
+        Ok(Some(Chunk::new(weight, move || {
+            split(&text, &dialect, first_line, most_rows)
+        })))
+    }
+
+    /// The leftover text and what follows it, up to [`CHUNK_BYTES`] in all.
+    fn read_on(&mut self) -> Result<Vec<u8>> {
+        let mut text = Vec::with_capacity(CHUNK_BYTES);
+        text.append(&mut self.leftover);
+        let room = CHUNK_BYTES - text.len();
+        self.reader
+            .by_ref()
+            .take(room as u64)
+            .read_to_end(&mut text)
+            .context(CANNOT_READ)?;
+        Ok(text)
+    }
+
+    fn choose_cut(&self, text: &[u8]) -> Result<Cut> {
+        let longest = Cut::at(text, self.end_of_whole_rows(text)?);
+        let most_rows = CHUNK_ROWS.min(MAX_CELLS_IN_CHUNK / self.dialect.headers.len());
+        if longest.line_ends <= most_rows {
+            return Ok(longest);
+        }
+        let limit = memchr2_iter(b'\n', b'\r', text).nth(most_rows);
+        match limit.and_then(|limit| last_row_end(text, limit, self.dialect.delimiter)) {
+            Some(end) => Ok(Cut::at(text, end)),
+            None => Ok(longest),
+        }
+    }
+
+    fn end_of_whole_rows(&self, text: &[u8]) -> Result<usize> {
+        let is_end_of_file = text.len() < CHUNK_BYTES;
+        if is_end_of_file {
+            return Ok(text.len());
+        }
+        // The last byte is held back, as it may be the first half of a CRLF.
+        last_row_end(text, text.len() - 1, self.dialect.delimiter)
+            .ok_or_else(|| row_too_long(&self.dialect.place, self.next_line))
+    }
+}

@@ -1,0 +1,20 @@
+//! What the user can say about how to read a file.
+
+use super::dates::DateOrder;
+use super::numbers::DecimalMark;
+
+/// Settles the things that a file does not say about itself.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ReadOptions {
+    /// The sheet of a workbook to read. Without it, the sheet is found by its headers.
+    pub sheet: Option<String>,
+    /// Whether `sheet` only chooses among the sheets that have the expected headers. This lets a
+    /// sheet that was named for the reads be absent from a workbook of accounts.
+    pub is_sheet_optional: bool,
+    /// Whether a row of totals is a row like any other, as it is among expected figures.
+    pub keeps_totals: bool,
+    /// Without it, the order is worked out from the file's own dates.
+    pub date_order: Option<DateOrder>,
+    /// Without it, the mark is worked out from the file's own numbers.
+    pub decimal: Option<DecimalMark>,
+}

@@ -1,0 +1,21 @@
+//! Large tables out, as Parquet, as CSV or as Arrow batches.
+//!
+//! A [`Layout`] names and types the columns. Any thread may encode a [`ColumnBatch`] with it, which
+//! is the costly part, and a [`TableWriter`] then appends the encoded batches in turn. For Parquet,
+//! `parquet_column` chooses each column's encoding, `parquet_bytes` packs the values, and
+//! `parquet_pages` compresses them into pages.
+
+mod arrow;
+mod column;
+mod csv;
+mod layout;
+mod parquet_bytes;
+mod parquet_column;
+mod parquet_pages;
+#[cfg(test)]
+mod tests;
+mod writer;
+
+pub(crate) use column::{Column, ColumnBatch};
+pub(crate) use layout::{ColumnSpec, ColumnType, Layout};
+pub(crate) use writer::{EncodedBatch, Encoding, TableWriter};

@@ -1,0 +1,174 @@
+//! Chooses how one column of one row group is encoded: with a dictionary wherever one pays.
+//!
+//! The `parquet` crate's column writers work value by value, and take most of a run. Our columns
+//! are flat, whole in memory, and often constant or already coded, so each needs a pass or two.
+
+use arrow_array::StringArray;
+use parquet::basic::Type as PhysicalType;
+use parquet::errors::Result;
+use parquet::schema::types::ColumnDescPtr;
+
+use super::column::Column;
+use super::parquet_bytes::{
+    Width, levels, push_codes, push_first_code, push_integers, push_text, push_texts,
+};
+use super::parquet_pages::{Bounds, ColumnChunk, DictionaryPage, Pages};
+use crate::tables::columns::coded::Coded;
+use crate::tables::columns::integers::Integers;
+use crate::tables::columns::strings::at;
+
+/// The most entries of a dictionary, so that a code fits 16 bits.
+const MAX_ENTRIES: usize = 1 << 15;
+
+pub(super) fn encode_column(
+    descriptor: ColumnDescPtr,
+    column: &Column,
+    rows: usize,
+) -> Result<ColumnChunk> {
+    let width = match descriptor.physical_type() {
+        PhysicalType::INT32 => Width::Bits32,
+        _ => Width::Bits64,
+    };
+    let pages = match column {
+        Column::Null => Pages::starting_with(levels(rows, 0, |_| false), 0),
+        Column::Constant(value) => with_dictionary(no_nulls(rows), &[], &[*value], width),
+        Column::Integers(cells) => integer_pages(cells, width),
+        Column::Indexed { values, index } => indexed_pages(values, index, width),
+        Column::Text(strings) => text_pages(strings, rows),
+        Column::Coded(coded) if coded.values.len() > MAX_ENTRIES => {
+            let strings = StringArray::from_iter_values((0..rows).map(|row| coded.get(row)));
+            text_pages(&strings, rows)
+        }
+        Column::Coded(coded) => coded_pages(coded),
+    };
+    pages.compress(descriptor, rows)
+}
+
+fn no_nulls(rows: usize) -> Pages {
+    Pages::starting_with(levels(rows, rows, |_| true), rows)
+}
+
+fn integer_pages(cells: &Integers, width: Width) -> Pages {
+    if let Some(values) = cells.as_full() {
+        return with_values(no_nulls(values.len()), values, width);
+    }
+    let values: Vec<i64> = cells.iter().flatten().collect();
+    let levels = levels(cells.len(), values.len(), |row| cells.get(row).is_some());
+    with_values(Pages::starting_with(levels, values.len()), &values, width)
+}
+
+fn with_values(mut pages: Pages, values: &[i64], width: Width) -> Pages {
+    if let Some(dictionary) = Dictionary::of(values) {
+        return with_dictionary(pages, &dictionary.codes, &dictionary.entries, width);
+    }
+    push_integers(&mut pages.data, values, width);
+    pages.bounds = Bounds::of(values);
+    pages
+}
+
+/// The dictionary is made from the few values, and not from the many rows that share them.
+fn indexed_pages(values: &Integers, index: &[u32], width: Width) -> Pages {
+    let Some(dictionary) = values.as_full().and_then(Dictionary::of) else {
+        let cells = index
+            .iter()
+            .map(|&value| values.get(value as usize))
+            .collect();
+        return integer_pages(&cells, width);
+    };
+    let codes: Vec<u16> = index
+        .iter()
+        .map(|&value| dictionary.codes[value as usize])
+        .collect();
+    with_dictionary(no_nulls(index.len()), &codes, &dictionary.entries, width)
+}
+
+/// A dictionary of one entry needs no `codes`.
+fn with_dictionary(mut pages: Pages, codes: &[u16], entries: &[i64], width: Width) -> Pages {
+    match entries {
+        [] => return pages,
+        [_] => push_first_code(&mut pages.data, pages.present),
+        _ => push_codes(&mut pages.data, codes, entries.len()),
+    }
+    let mut plain = Vec::new();
+    push_integers(&mut plain, entries, width);
+    pages.dictionary = Some(DictionaryPage {
+        plain,
+        entries: entries.len(),
+    });
+    pages.bounds = Bounds::of(entries);
+    pages
+}
+
+fn text_pages(strings: &StringArray, rows: usize) -> Pages {
+    let present = (0..rows)
+        .filter(|&row| !at(strings, row).is_empty())
+        .count();
+    let levels = levels(rows, present, |row| !at(strings, row).is_empty());
+    let mut pages = Pages::starting_with(levels, present);
+    push_texts(&mut pages.data, strings, present);
+    pages
+}
+
+fn coded_pages(coded: &Coded) -> Pages {
+    let mut codes = &coded.codes;
+    let codes_present: Vec<u32>;
+    if coded.values.iter().any(String::is_empty) {
+        let all = codes.iter().copied();
+        codes_present = all
+            .filter(|&code| !coded.values[code as usize].is_empty())
+            .collect();
+        codes = &codes_present;
+    }
+    let levels = levels(coded.codes.len(), codes.len(), |row| {
+        !coded.get(row).is_empty()
+    });
+    let mut pages = Pages::starting_with(levels, codes.len());
+    push_codes(&mut pages.data, codes, coded.values.len());
+
+    let mut plain = Vec::new();
+    for text in &coded.values {
+        push_text(&mut plain, text);
+    }
+    pages.dictionary = Some(DictionaryPage {
+        plain,
+        entries: coded.values.len(),
+    });
+    pages
+}
+
+/// The distinct values of a column, and each value's index among them.
+struct Dictionary {
+    codes: Vec<u16>,
+    entries: Vec<i64>,
+}
+
+impl Dictionary {
+    /// `None` if there are too many distinct values for a dictionary to pay.
+    fn of(values: &[i64]) -> Option<Self> {
+        /// The table is never more than a quarter full, so that probes are short.
+        const SLOTS: usize = 4 * MAX_ENTRIES;
+        /// 2^64 over the golden ratio, which spreads consecutive values evenly.
+        const HASH_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+
+        // Open addressing. A slot holds a code plus one, or 0 while it is free.
+        let mut slots = vec![0_u16; SLOTS];
+        let mut codes = vec![0; values.len()];
+        let mut entries = Vec::new();
+        for (code, &value) in codes.iter_mut().zip(values) {
+            let hash = value.cast_unsigned().wrapping_mul(HASH_MULTIPLIER);
+            let mut slot = (hash >> (u64::BITS - SLOTS.ilog2())) as usize;
+            *code = loop {
+                match slots[slot].checked_sub(1) {
+                    Some(code) if entries[usize::from(code)] == value => break code,
+                    Some(_) => slot = (slot + 1) % SLOTS,
+                    None if entries.len() == MAX_ENTRIES => return None,
+                    None => {
+                        entries.push(value);
+                        slots[slot] = entries.len() as u16;
+                    }
+                }
+            };
+        }
+        Some(Self { codes, entries })
+    }
+}

@@ -1,0 +1,150 @@
+//! Compresses a column's encoded values into a dictionary page and a data page.
+//!
+//! The `parquet` crate writes the pages' headers.
+
+use bytes::Bytes;
+use parquet::basic::{Compression, Encoding, Type as PhysicalType};
+use parquet::column::page::{CompressedPage, Page, PageWriter};
+use parquet::column::writer::ColumnCloseResult;
+use parquet::errors::{ParquetError, Result};
+use parquet::file::metadata::ColumnChunkMetaData;
+use parquet::file::statistics::Statistics;
+use parquet::file::writer::{SerializedPageWriter, TrackedWrite};
+use parquet::schema::types::ColumnDescPtr;
+
+/// Enough for the pages' headers, and for what Snappy adds to data that does not shrink.
+const SPARE_BYTES: usize = 1024;
+
+/// One column of one row group, encoded but not yet compressed.
+pub(super) struct Pages {
+    pub dictionary: Option<DictionaryPage>,
+    /// The definition levels, and then the values or their codes.
+    pub data: Vec<u8>,
+    /// How many rows are not null.
+    pub present: usize,
+    pub bounds: Option<Bounds>,
+}
+
+pub(super) struct DictionaryPage {
+    /// The entries in the plain encoding.
+    pub plain: Vec<u8>,
+    pub entries: usize,
+}
+
+/// The least and greatest value, by which a reader can pass over a row group.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds {
+    min: i64,
+    max: i64,
+}
+
+impl Bounds {
+    pub fn of(values: &[i64]) -> Option<Self> {
+        Some(Self {
+            min: values.iter().copied().min()?,
+            max: values.iter().copied().max()?,
+        })
+    }
+}
+
+/// One column of one row group, as it goes into the file.
+pub(super) struct ColumnChunk {
+    pub bytes: Bytes,
+    pub summary: ColumnCloseResult,
+}
+
+impl Pages {
+    pub fn starting_with(levels: Vec<u8>, present: usize) -> Self {
+        Self {
+            dictionary: None,
+            data: levels,
+            present,
+            bounds: None,
+        }
+    }
+
+    pub fn compress(self, descriptor: ColumnDescPtr, rows: usize) -> Result<ColumnChunk> {
+        let mut sink = TrackedWrite::new(Vec::with_capacity(self.data.len() + SPARE_BYTES));
+        let mut writer = SerializedPageWriter::new(&mut sink);
+        let mut encodings = vec![Encoding::RLE, Encoding::PLAIN];
+        let mut uncompressed_size = 0;
+        if let Some(dictionary) = &self.dictionary {
+            uncompressed_size += writer.write_page(dictionary.compress()?)?.uncompressed_size;
+            encodings.push(Encoding::RLE_DICTIONARY);
+        }
+        let data_page = writer.write_page(self.data_page(rows)?)?;
+        uncompressed_size += data_page.uncompressed_size;
+        let bytes = Bytes::from(sink.into_inner()?);
+
+        let statistics = self.statistics(descriptor.physical_type(), rows);
+        let metadata = ColumnChunkMetaData::builder(descriptor)
+            .set_compression(Compression::SNAPPY)
+            .set_encodings(encodings)
+            .set_num_values(rows as i64)
+            .set_total_compressed_size(bytes.len() as i64)
+            .set_total_uncompressed_size(uncompressed_size as i64)
+            .set_dictionary_page_offset(self.dictionary.is_some().then_some(0))
+            .set_data_page_offset(data_page.offset as i64)
+            .set_statistics(statistics)
+            .build()?;
+        let summary = ColumnCloseResult {
+            bytes_written: bytes.len() as u64,
+            rows_written: rows as u64,
+            metadata,
+            bloom_filter: None,
+            column_index: None,
+            offset_index: None,
+        };
+        Ok(ColumnChunk { bytes, summary })
+    }
+
+    fn data_page(&self, rows: usize) -> Result<CompressedPage> {
+        let page = Page::DataPage {
+            buf: snappy(&self.data)?,
+            num_values: rows as u32,
+            encoding: match self.dictionary {
+                Some(_) => Encoding::RLE_DICTIONARY,
+                None => Encoding::PLAIN,
+            },
+            def_level_encoding: Encoding::RLE,
+            rep_level_encoding: Encoding::RLE,
+            statistics: None,
+        };
+        Ok(CompressedPage::new(page, self.data.len()))
+    }
+
+    fn statistics(&self, physical_type: PhysicalType, rows: usize) -> Statistics {
+        const IS_OLD_STYLE: bool = false;
+        let nulls = Some((rows - self.present) as u64);
+        let min = self.bounds.map(|bounds| bounds.min);
+        let max = self.bounds.map(|bounds| bounds.max);
+        match physical_type {
+            PhysicalType::INT32 => {
+                let min = min.map(|min| min as i32);
+                let max = max.map(|max| max as i32);
+                Statistics::int32(min, max, None, nulls, IS_OLD_STYLE)
+            }
+            PhysicalType::INT64 => Statistics::int64(min, max, None, nulls, IS_OLD_STYLE),
+            _ => Statistics::byte_array(None, None, None, nulls, IS_OLD_STYLE),
+        }
+    }
+}
+
+impl DictionaryPage {
+    fn compress(&self) -> Result<CompressedPage> {
+        let page = Page::DictionaryPage {
+            buf: snappy(&self.plain)?,
+            num_values: self.entries as u32,
+            encoding: Encoding::PLAIN,
+            is_sorted: false,
+        };
+        Ok(CompressedPage::new(page, self.plain.len()))
+    }
+}
+
+fn snappy(plain: &[u8]) -> Result<Bytes> {
+    let compressed = snap::raw::Encoder::new().compress_vec(plain);
+    compressed
+        .map(Bytes::from)
+        .map_err(|cause| ParquetError::External(cause.into()))
+}

@@ -1,0 +1,165 @@
+//! From a path to bytes: pipes, standard input, gzip and byte order marks.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::bufread::MultiGzDecoder;
+use tempfile::{NamedTempFile, TempPath};
+
+use super::encoding::detect_utf16;
+use crate::error::{Context, Result, bail};
+
+/// What to say when a file's text cannot be read to its end.
+pub(super) const CANNOT_READ: &str = "it is cut short, damaged or unreadable";
+
+/// A download may gzip a file that is gzipped already, but an archive can also hold itself.
+const MAX_GZIP_LAYERS: usize = 3;
+
+const STANDARD_INPUT: &str = "-";
+
+// The bytes with which each kind of file begins.
+const PARQUET_SIGNATURE: &[u8] = b"PAR1";
+const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
+const OLD_OFFICE_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
+const GZIP_SIGNATURE: &[u8] = b"\x1f\x8b";
+const UTF8_BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+
+/// A file that can be read again and again. What came from a pipe is kept in a temporary file.
+#[derive(Clone)]
+pub(crate) struct RawFile {
+    path: PathBuf,
+    /// Its size on disk.
+    pub bytes: u64,
+    /// Deletes a temporary file when the last clone is dropped.
+    _temporary: Option<Arc<TempPath>>,
+}
+
+/// What a file holds, by its first bytes.
+pub(crate) enum FileFormat {
+    Text,
+    Parquet,
+    Workbook,
+}
+
+/// What messages call the file at `path`.
+pub(super) fn display_name(path: &Path) -> String {
+    if path == Path::new(STANDARD_INPUT) {
+        return "standard input".to_owned();
+    }
+    path.display().to_string()
+}
+
+impl RawFile {
+    pub fn open(path: &Path) -> Result<Self> {
+        if path == Path::new(STANDARD_INPUT) {
+            return Self::copy_of(io::stdin().lock());
+        }
+        let file = File::open(path).context("cannot open it")?;
+        let metadata = file.metadata().context("cannot open it")?;
+        if !metadata.is_file() {
+            return Self::copy_of(file);
+        }
+        Ok(Self {
+            path: path.to_owned(),
+            bytes: metadata.len(),
+            _temporary: None,
+        })
+    }
+
+    fn copy_of(mut pipe: impl Read) -> Result<Self> {
+        Self::temporary(|copy| {
+            io::copy(&mut pipe, copy).context("cannot read it")?;
+            Ok(())
+        })
+    }
+
+    /// A temporary file that holds what `fill` writes.
+    pub fn temporary(fill: impl FnOnce(&mut File) -> Result<()>) -> Result<Self> {
+        let mut file =
+            NamedTempFile::new().context("cannot make a temporary file; check TMPDIR")?;
+        fill(file.as_file_mut())?;
+        let metadata = file.as_file().metadata();
+        Ok(Self {
+            path: file.path().to_owned(),
+            bytes: metadata.context("cannot read a temporary file")?.len(),
+            _temporary: Some(Arc::new(file.into_temp_path())),
+        })
+    }
+
+    /// A handle of its own, at the start of the file.
+    pub fn reopen(&self) -> Result<File> {
+        File::open(&self.path).context("cannot open it")
+    }
+
+    pub fn format(&self) -> Result<FileFormat> {
+        const SIGNATURE_BYTES: u64 = 4;
+        let mut signature = Vec::new();
+        self.reopen()?
+            .take(SIGNATURE_BYTES)
+            .read_to_end(&mut signature)
+            .context("cannot read it")?;
+        match signature.as_slice() {
+            PARQUET_SIGNATURE => Ok(FileFormat::Parquet),
+            ZIP_SIGNATURE => Ok(FileFormat::Workbook),
+            OLD_OFFICE_SIGNATURE => {
+                bail!("it is an old .xls workbook or has a password; save it as .xlsx or CSV")
+            }
+            _ => Ok(FileFormat::Text),
+        }
+    }
+
+    /// The file's text, unpacked and without a byte order mark. UTF-16 is turned into UTF-8.
+    ///
+    /// The bytes that are read from disk are added to `bytes_read`.
+    pub fn text(&self, bytes_read: Arc<AtomicU64>) -> Result<Box<dyn Read + Send>> {
+        let file = CountingReader {
+            file: self.reopen()?,
+            bytes_read,
+        };
+        let mut reader = without_gzip(Box::new(BufReader::new(file)))?;
+        let start = reader.fill_buf().context(CANNOT_READ)?;
+        if start.starts_with(PARQUET_SIGNATURE) || start.starts_with(ZIP_SIGNATURE) {
+            bail!("it is a gzipped Parquet file or workbook; unpack it first");
+        }
+        if let Some(utf16) = detect_utf16(start) {
+            let decoder = DecodeReaderBytesBuilder::new()
+                .encoding(Some(utf16))
+                .strip_bom(true)
+                .build(reader);
+            return Ok(Box::new(decoder));
+        }
+        if start.starts_with(UTF8_BYTE_ORDER_MARK) {
+            reader.consume(UTF8_BYTE_ORDER_MARK.len());
+        }
+        Ok(reader)
+    }
+}
+
+fn without_gzip(mut reader: Box<dyn BufRead + Send>) -> Result<Box<dyn BufRead + Send>> {
+    for _ in 0..=MAX_GZIP_LAYERS {
+        let start = reader.fill_buf().context(CANNOT_READ)?;
+        if !start.starts_with(GZIP_SIGNATURE) {
+            return Ok(reader);
+        }
+        reader = Box::new(BufReader::new(MultiGzDecoder::new(reader)));
+    }
+    bail!("it is gzipped more than the limit of {MAX_GZIP_LAYERS} times over; unpack it first")
+}
+
+/// Counts bytes before they are unpacked, so that progress is a share of the size on disk.
+struct CountingReader {
+    file: File,
+    bytes_read: Arc<AtomicU64>,
+}
+
+impl Read for CountingReader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.file.read(buffer)?;
+        self.bytes_read.fetch_add(count as u64, Ordering::Relaxed);
+        Ok(count)
+    }
+}

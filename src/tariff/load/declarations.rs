@@ -1,0 +1,108 @@
+//! The attributes and the postings that a tariff declares.
+
+use std::collections::HashSet;
+
+use crate::document::Node;
+use crate::error::{Context, Result};
+use crate::tariff::model::{Attribute, AttributeKind, PostingRule, plain_key};
+use crate::units::Ratio;
+
+/// With nine decimal places, this is the most that a `decimal(18, 9)` column holds.
+const LARGEST_ATTRIBUTE: i64 = 999_999_999;
+const MAX_STALE_AFTER_DAYS: i32 = 100_000;
+
+const ATTRIBUTE_KEYS: &[&str] = &["type", "default", "values", "min", "max", "note"];
+const POSTING_KEYS: &[&str] = &[
+    "default",
+    "values",
+    "min",
+    "max",
+    "weather",
+    "stale_after_days",
+    "source",
+    "note",
+];
+
+pub(super) fn load_attributes(root: Node) -> Result<Vec<Attribute>> {
+    let table_keys = names_of_table_keys(root)?;
+    let mut attributes = Vec::new();
+    for (name, node) in root.section("attributes")? {
+        attributes.push(load_attribute(name, node, &table_keys)?);
+    }
+    Ok(attributes)
+}
+
+/// Every name that a table is `by`, in the schedules and at the top of the file.
+fn names_of_table_keys(root: Node) -> Result<HashSet<String>> {
+    let schedules = root.section("schedules")?.into_iter().map(|(_, node)| node);
+    let mut names = HashSet::new();
+    for owner in schedules.chain([root]) {
+        for (_, table) in owner.section("tables")? {
+            names.extend(table.each("by", Node::text)?);
+        }
+    }
+    Ok(names)
+}
+
+fn load_attribute(name: &str, node: Node, table_keys: &HashSet<String>) -> Result<Attribute> {
+    let kind = attribute_kind(node)?;
+    let choices = node.each("values", |value| Ok(plain_key(&value.text()?)))?;
+    let largest = Ratio::from(LARGEST_ATTRIBUTE);
+    let min = node.maybe("min", Node::number)?.unwrap_or(Ratio::ZERO);
+    let max = node.maybe("max", Node::number)?.unwrap_or(largest.clone());
+    if kind == AttributeKind::Choice && choices.is_empty() {
+        return Err(node.fault(format!("the choice {name} needs its values")));
+    }
+    let mut attribute = Attribute {
+        name: name.to_owned(),
+        kind,
+        default: None,
+        // A number that picks the row of a table has few values, so it sorts reads like a choice.
+        is_measured: kind.is_number() && !table_keys.contains(name),
+        choices,
+        min: min.max(-&largest),
+        max: max.min(largest),
+    };
+    if let Some(default) = node.get("default") {
+        let value = attribute.parse(&default.text()?).at(&default.place())?;
+        attribute.default = Some(value);
+    }
+    Ok(attribute)
+}
+
+/// The attribute's `type`. A key that belongs to another type is refused.
+fn attribute_kind(node: Node) -> Result<AttributeKind> {
+    node.only(&[ATTRIBUTE_KEYS])?;
+    let choices = AttributeKind::ALL.map(|kind| (kind.name(), kind));
+    let kind = node.need("type")?.one_of(&choices)?;
+    let keys_of_kind: &[&str] = match kind {
+        AttributeKind::Count | AttributeKind::Number => &["min", "max"],
+        AttributeKind::Choice => &["values"],
+        AttributeKind::MeterSize | AttributeKind::YesNo | AttributeKind::Text => &[],
+    };
+    node.only(&[&["type", "default", "note"], keys_of_kind])?;
+    Ok(kind)
+}
+
+pub(super) fn load_posting_rules(root: Node) -> Result<Vec<PostingRule>> {
+    let mut rules = Vec::new();
+    for (name, node) in root.section("postings")? {
+        rules.push(load_posting_rule(name, node)?);
+    }
+    Ok(rules)
+}
+
+/// The `default` is a formula, so it is compiled later, wherever the posting is named.
+fn load_posting_rule(name: &str, node: Node) -> Result<PostingRule> {
+    node.only(&[POSTING_KEYS])?;
+    Ok(PostingRule {
+        name: name.to_owned(),
+        values: node.each("values", Node::number)?,
+        is_weather: node.maybe("weather", Node::flag)?.unwrap_or(false),
+        stale_after_days: node.maybe("stale_after_days", |days| {
+            days.integer(1..=MAX_STALE_AFTER_DAYS)
+        })?,
+        min: node.maybe("min", Node::number)?,
+        max: node.maybe("max", Node::number)?,
+    })
+}

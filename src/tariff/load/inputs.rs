@@ -1,0 +1,54 @@
+//! What a schedule's prices depend on. Reads that agree in all of it can share a price plan.
+
+use std::collections::BTreeSet;
+
+use crate::tariff::formula::{KeySource, Kind};
+use crate::tariff::model::Schedule;
+use crate::units::Day;
+
+/// Fills in the attributes and the postings that the schedule's formulas can reach.
+pub(super) fn note_inputs(schedule: &mut Schedule) {
+    let mut attributes = BTreeSet::new();
+    let mut postings = BTreeSet::new();
+    for node in formula_nodes(schedule) {
+        match node {
+            Kind::Attribute { index, .. } => {
+                attributes.insert(*index);
+            }
+            Kind::Posting { index, .. } => {
+                postings.insert(*index);
+            }
+            Kind::Is(source, _) => attributes.extend(source.attribute()),
+            Kind::Lookup(lookup) => {
+                attributes.extend(lookup.key_sources().filter_map(KeySource::attribute));
+            }
+            _ => {}
+        }
+    }
+    schedule.attributes = attributes.into_iter().collect();
+    schedule.postings = postings.into_iter().collect();
+}
+
+/// Every day, in order, on which rates take effect, a charge starts or stops, or a table moves on
+/// to its next column.
+pub(super) fn days_of_change(effective: &[Day], schedules: &[Schedule]) -> Vec<Day> {
+    let mut days: BTreeSet<Day> = effective.iter().copied().collect();
+    for schedule in schedules {
+        for scope in schedule.scopes() {
+            days.insert(scope.from);
+            days.insert(scope.until + 1);
+        }
+        for node in formula_nodes(schedule) {
+            if let Kind::Lookup(lookup) = node {
+                days.extend(&lookup.effective);
+            }
+        }
+    }
+    // A scope without dates runs from the calendar's first day to its last, and changes nothing.
+    days.retain(|&day| Day::FIRST < day && day <= Day::LAST);
+    days.into_iter().collect()
+}
+
+fn formula_nodes(schedule: &Schedule) -> impl Iterator<Item = &Kind> {
+    schedule.formulas().flat_map(|formula| formula.expr.nodes())
+}

@@ -1,0 +1,5 @@
+//! The tariff format: what it can say, what it refuses, and the commands that show it.
+
+mod charges;
+mod commands;
+mod faults;
