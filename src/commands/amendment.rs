@@ -75,7 +75,8 @@ impl<'a> Amendment<'a> {
         if self.inputs.accounts.is_given() {
             self.opener.notes.push(Note::new(message![
                 Setting::Accounts,
-                " only fills what the kept reads lack; to change an attribute, post the reads again",
+                " only fills what the kept reads lack; \
+                 to change an attribute, post the reads again",
             ]));
         }
     }

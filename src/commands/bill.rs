@@ -61,7 +61,8 @@ impl BillRun {
 ///
 /// # let folder = tempfile::tempdir()?;
 /// # let export = folder.path().join("export.csv");
-/// std::fs::write(&export, "Acct,schedule,month,usage_ccf\n7,WA-1A,2024-07,40\n8,WA-1A,2024-07,-1")?;
+/// let csv = "Acct,schedule,month,usage_ccf\n7,WA-1A,2024-07,40\n8,WA-1A,2024-07,-1";
+/// std::fs::write(&export, csv)?;
 /// let mapping = Mapping::new().column("account_id", "Acct").fill("meter_size", "3/4");
 /// let inputs = Inputs::new(Pricing::named("riverside"), Source::file(&export)).mapping(mapping);
 ///

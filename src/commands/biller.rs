@@ -93,7 +93,8 @@ impl Biller {
         Ok(self.with_postings(postings))
     }
 
-    /// Prices every read at the rates and postings of one date. Seasons and weather follow the read.
+    /// Prices every read at the rates and postings of one date. Seasons and weather follow the
+    /// read.
     pub fn rates_on(self, date: NaiveDate) -> Result<Self> {
         Ok(Self {
             rates: Rates::new(self.rates.tariff, self.rates.postings, Some(day(date)?)),

@@ -95,7 +95,8 @@ impl fmt::Debug for CompareRun {
     }
 }
 
-/// Prices the reads at the inputs' rates and at `proposed`, which is the same but for what it gives.
+/// Prices the reads at the inputs' rates and at `proposed`, which is the same but for what it
+/// gives.
 ///
 /// ```
 /// use curbstop::{CompareOptions, Inputs, NaiveDate, Pricing, Source};

@@ -207,7 +207,8 @@ impl Ledger {
         ledger::net_revenue(&Snapshot::open(&self.folder)?, options)
     }
 
-    /// An account's bills, reversals and held reads, as they were posted. It fails if there is none.
+    /// An account's bills, reversals and held reads, as they were posted. It fails if there is
+    /// none.
     pub fn entries(&self, account: &str) -> Result<Vec<AccountEntry>> {
         let entries = ledger::account_entries(&Snapshot::open(&self.folder)?, account)?;
         if entries.is_empty() {

@@ -15,7 +15,8 @@ use crate::tariff::Tariff;
 
 pub(super) struct Opener<'a> {
     inputs: &'a Inputs,
-    /// Where the reads are a ledger's. It is opened once, so that its rates and reads belong together.
+    /// Where the reads are a ledger's. It is opened once, so that its rates and reads belong
+    /// together.
     ledger: Option<Snapshot>,
     pub notes: Vec<Note>,
 }

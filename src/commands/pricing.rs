@@ -17,7 +17,8 @@ use crate::words::{fold, quote};
 /// A tariff with its postings, and perhaps one date whose rates to use.
 ///
 /// Nothing is read or checked until a command uses it. The default has no tariff. That suits the
-/// commands which have rates to fall back on, such as a rebill or the proposed side of a comparison.
+/// commands which have rates to fall back on, such as a rebill or the proposed side of a
+/// comparison.
 ///
 /// ```
 /// let pricing = curbstop::Pricing::named("livermore").set("drought_stage", 2);
@@ -82,7 +83,8 @@ impl Pricing {
         self
     }
 
-    /// Prices every read at the rates and postings of one date. Seasons and weather follow the read.
+    /// Prices every read at the rates and postings of one date. Seasons and weather follow the
+    /// read.
     pub fn rates_on(mut self, date: NaiveDate) -> Self {
         self.rates_on = Some(date);
         self

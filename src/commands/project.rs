@@ -28,13 +28,15 @@ use crate::words::grouped;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ProjectOptions {
-    /// The fiscal years to project, each named for the year it ends in. A scenario may have its own.
+    /// The fiscal years to project, each named for the year it ends in. A scenario may have its
+    /// own.
     pub years: Option<RangeInclusive<i32>>,
     /// Files of scenarios, which come out side by side. With none, nothing is assumed to change.
     pub scenarios: Vec<PathBuf>,
     /// A file of counts to project in place of reads. A scenario may have its own.
     pub determinants: Option<PathBuf>,
-    /// The fiscal year of reads to take, or years to average. The default is the latest complete one.
+    /// The fiscal year of reads to take, or years to average. The default is the latest complete
+    /// one.
     pub base_years: Option<RangeInclusive<i32>>,
     /// The month in which a fiscal year begins, from 1 to 12. The default is July.
     pub fiscal_year_start: Option<u32>,

@@ -74,7 +74,8 @@ pub struct StudyRun {
 }
 
 impl StudyRun {
-    /// Whether a rate is negative, reads were rejected or lack months, or an expected figure differs.
+    /// Whether a rate is negative, reads were rejected or lack months, or an expected figure
+    /// differs.
     pub fn needs_attention(&self) -> bool {
         self.is_unsound
             || self.rejects.count() > 0

@@ -19,7 +19,8 @@ use crate::tables::Sheet;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct TabulateOptions {
-    /// The fiscal year of reads to count, or years to average. The default is the latest complete one.
+    /// The fiscal year of reads to count, or years to average. The default is the latest complete
+    /// one.
     pub base_years: Option<RangeInclusive<i32>>,
     /// Whether to count all the reads as one year instead, whatever their dates.
     pub all_reads: bool,

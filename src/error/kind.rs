@@ -26,7 +26,8 @@ pub enum ErrorKind {
     Locked,
     /// A file of a ledger is missing or was altered.
     DamagedLedger,
-    /// The run is in the ledger, but the disk did not confirm it. It is safe to make the call again.
+    /// The run is in the ledger, but the disk did not confirm it. It is safe to make the call
+    /// again.
     Unconfirmed,
     /// A read was rejected, and the [`Rejection`](crate::Rejection) was turned into an error.
     Rejected,

@@ -1,6 +1,7 @@
 //! Adds a run to the ledger: whole or not at all, and on disk before we say so.
 //!
-//! The run is written under `staging/`, synced, and renamed into `runs/`. That rename is the commit.
+//! The run is written under `staging/`, synced, and renamed into `runs/`. That rename is the
+//! commit.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File, TryLockError};

@@ -108,8 +108,8 @@ impl Encoder<'_> {
         })
     }
 
-    /// Copies some bills of an earlier run with their amounts and use negated, so that each reversal
-    /// cancels its bill exactly.
+    /// Copies some bills of an earlier run with their amounts and use negated, so that each
+    /// reversal cancels its bill exactly.
     pub fn encode_reversals(
         &self,
         run: u32,

@@ -70,7 +70,8 @@ impl LastPeriods {
 }
 
 pub(super) struct History {
-    /// Left in the vectors that the workers filled, as copying them into one would be a serial pass.
+    /// Left in the vectors that the workers filled, as copying them into one would be a serial
+    /// pass.
     batches: Vec<Vec<PriorBill>>,
     /// For each meter of the post, the link to its latest entry.
     latest: Vec<u32>,
@@ -218,7 +219,8 @@ impl Search<'_> {
         let fingerprints = bills.integers(&batch, FINGERPRINT)?;
         let estimated = bills.integers(&batch, ESTIMATED)?;
         let meters = self.meters.find_each(batch.len(), |index| ids.key(index));
-        // The reversals of a cancellation are how the ledger remembers not to bill those reads again.
+        // The reversals of a cancellation are how the ledger remembers not to bill those reads
+        // again.
         let is_cancelled = run.record.kind == RunKind::Cancel;
 
         let mut found = Found {

@@ -201,7 +201,8 @@ impl Judge<'_> {
         }
     }
 
-    /// Two different reads of one post share a day. Nothing says which is right, so neither is billed.
+    /// Two different reads of one post share a day. Nothing says which is right, so neither is
+    /// billed.
     fn reject_for_clash(&mut self, index: usize, other: usize) {
         let read = &self.reads[index];
         let other = &self.reads[other];

@@ -10,7 +10,8 @@ use crate::tables::columns::{self, Coded, Integers, Numbering, Parsed, is_absent
 use crate::tariff::{Attribute, Tariff, Value};
 use crate::units::Ratio;
 
-/// A schedule with the attributes that sort reads into kinds. Millions of reads share a few hundred.
+/// A schedule with the attributes that sort reads into kinds. Millions of reads share a few
+/// hundred.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Profile {
     pub schedule: usize,

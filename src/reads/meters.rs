@@ -63,7 +63,8 @@ impl Meters {
         self.find_by_hash(key, self.hash(key))
     }
 
-    /// [`Self::find`] for each of so many rows, and several times faster where they are in no order.
+    /// [`Self::find`] for each of so many rows, and several times faster where they are in no
+    /// order.
     pub fn find_each<'a>(
         &self,
         rows: usize,
@@ -207,7 +208,8 @@ mod tests {
         fn it_numbers_meters_as_an_ordered_set_does(
             ids in prop::collection::vec(("[0-4]{0,4}", "[01]?"), 0..900),
         ) {
-            let keys: Vec<_> = ids.iter().map(|(account, meter)| MeterKey { account, meter }).collect();
+            let keys: Vec<_> =
+                ids.iter().map(|(account, meter)| MeterKey { account, meter }).collect();
             let mut meters = Meters::default();
             let mut set = IndexSet::new();
             for &key in &keys[..keys.len() / 2] {

@@ -51,7 +51,8 @@ impl Rejects {
 
     /// Each of them, in the order of the input, if the run had no folder to write to.
     ///
-    /// A run that has one lists them in `rejects.csv` and keeps none here, as there may be millions.
+    /// A run that has one lists them in `rejects.csv` and keeps none here, as there may be
+    /// millions.
     pub fn reads(&self) -> &[RejectedRead] {
         &self.reads
     }

@@ -5,7 +5,8 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Context, Error, ErrorKind, Result, error};
 
-/// As much as a main thread has. A formula is worked out by recursion, on whichever thread meets it.
+/// As much as a main thread has. A formula is worked out by recursion, on whichever thread meets
+/// it.
 const STACK_BYTES: usize = 8 << 20;
 
 pub(crate) struct Workers {

@@ -52,7 +52,8 @@ impl Money {
         Ratio::scaled(cents, Self::PLACES)
     }
 
-    /// The same for the library's callers. It would take 79 billion of the largest bills to overflow.
+    /// The same for the library's callers. It would take 79 billion of the largest bills to
+    /// overflow.
     pub(crate) fn sum_to_decimal(cents: i128) -> Decimal {
         Decimal::from_i128_with_scale(cents, Self::PLACES)
     }

@@ -155,8 +155,8 @@ struct CountPricing<'a> {
 }
 
 impl CountPricing<'_> {
-    /// A row that names no line, or names a tier, is of water that every charge applies to. One that
-    /// names another line is for that line alone.
+    /// A row that names no line, or names a tier, is of water that every charge applies to. One
+    /// that names another line is for that line alone.
     fn is_for_all_charges(&self) -> bool {
         self.count
             .line

@@ -73,7 +73,8 @@ struct YearlyLine<'a> {
 }
 
 impl Projection {
-    /// Months are rounded as running totals, so that a line's year is its exact amount rounded once.
+    /// Months are rounded as running totals, so that a line's year is its exact amount rounded
+    /// once.
     pub fn add(
         &mut self,
         tariff: &Tariff,

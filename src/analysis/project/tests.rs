@@ -100,7 +100,8 @@ fn reads_and_counts_agree_where_no_use_moves_between_tiers() {
         ),
         // 10% on the last six months of 2025; in 2026, 1.1 x 1.1 on the last three.
         (
-            "adjustments = [{ from = 2025-01-01, percent = 10 }, { from = 2026-04-01, percent = 10 }]",
+            "adjustments = [{ from = 2025-01-01, percent = 10 }, \
+             { from = 2026-04-01, percent = 10 }]",
             [43200 + 2160, 64800 * 11 / 10 + 21600 * 121 / 100],
         ),
         // Half of tier 2 is 1 CCF at $3, for the six months from January 2025.

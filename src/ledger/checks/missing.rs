@@ -45,7 +45,8 @@ impl<'a> MissingReads<'a> {
         })
     }
 
-    /// A meter with no bill since this day is taken to be closed, unless the accounts file lists it.
+    /// A meter with no bill since this day is taken to be closed, unless the accounts file lists
+    /// it.
     pub fn active_since(&self) -> Day {
         self.latest_round.start - self.thresholds.active_days
     }

@@ -1,4 +1,5 @@
-//! One meter's periods in order: those of the post, and those billed before that it leaves standing.
+//! One meter's periods in order: those of the post, and those billed before that it leaves
+//! standing.
 
 use smallvec::SmallVec;
 
