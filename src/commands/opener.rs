@@ -10,7 +10,7 @@ use crate::error::{Error, Result, Setting, error};
 use crate::ledger::{Snapshot, standing_reads};
 use crate::rating::Rates;
 use crate::run::{Job, OpenInputs};
-use crate::tables::{ReadOptions, Table, expand_folders};
+use crate::tables::{ReadOptions, Table, open_files};
 use crate::tariff::Tariff;
 
 pub(super) struct Opener<'a> {
@@ -127,23 +127,18 @@ impl<'a> Opener<'a> {
             Origin::Ledger(_) => return Err(error!(Usage, "{name} cannot come from a ledger")),
             Origin::Files(paths) => paths,
         };
-        let files = expand_folders(paths)?;
-        for path in &files.passed_over {
-            let words = format!(
-                "{} is not a table by its name, and was not read",
-                path.display()
-            );
-            self.notes.push(Note::new(words));
-        }
         let mapping = &self.inputs.mapping;
         let expected: Vec<String> = tariffs
             .iter()
             .flat_map(|it| mapping.expected_headers(it))
             .collect();
-        files
-            .tables
-            .iter()
-            .map(|path| Table::open(path, options, &expected))
-            .collect()
+        let files = open_files(paths, options, &expected)?;
+        for file in &files.passed_over {
+            self.notes.push(Note::new(format!(
+                "{} {}, and was not read",
+                file.name, file.why
+            )));
+        }
+        Ok(files.tables)
     }
 }

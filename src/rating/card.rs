@@ -59,11 +59,7 @@ impl Card {
         for adjustment in &schedule.adjustments {
             let mut terms = None;
             if applies(&adjustment.scope, facts)? {
-                terms = Some(
-                    adjustment
-                        .kind
-                        .terms(known(&adjustment.value, facts)?, facts),
-                );
+                terms = Some(adjustment.terms(known(&adjustment.value, facts)?, facts));
             }
             card.adjustments.push(terms);
         }
@@ -78,7 +74,8 @@ impl Card {
                 price,
                 quantity,
             } => {
-                let mut dollars = Quantity::of(&price.expr, facts)?.times(&per.count(facts));
+                let count = per.count(price, quantity.as_ref(), facts);
+                let mut dollars = Quantity::of(&price.expr, facts)?.times(&count);
                 if let Some(quantity) = quantity {
                     dollars = dollars.multiply(Quantity::of(&quantity.expr, facts)?);
                 }
@@ -133,7 +130,7 @@ fn rung(block: &Block, facts: &Facts) -> Option<Rung> {
             is_width: true,
         });
     };
-    let size = Quantity::of(&bound.size.expr, facts)?.times(&facts.proration);
+    let size = Quantity::of(&bound.size.expr, facts)?.times(&bound.size.proration(facts));
     Some(Rung {
         line: block.line,
         size: Some(size),

@@ -169,7 +169,7 @@ fn flat_item(
     };
     Ok(Item {
         line,
-        quantity: per.count(facts) * times,
+        quantity: per.count(price, quantity, facts) * times,
         measure: Measure::Other(measure),
         price: price.value(facts)?,
     })
@@ -206,7 +206,7 @@ fn fill_blocks(blocks: &[Block], facts: &Facts) -> Result<Vec<Ratio>, Rejection>
     for block in blocks {
         let mut end = usage.clone();
         if let Some(bound) = &block.bound {
-            let size = bound.size.value(facts)? * &facts.proration;
+            let size = bound.size.value(facts)? * bound.size.proration(facts);
             end = end.min(if bound.is_width { &filled + size } else { size });
         }
         // A limit below the one before leaves its block empty.
@@ -299,7 +299,7 @@ fn adjust(
     let mut weighted: Option<Terms> = None;
     for PricedPart { share, facts, .. } in parts {
         if adjustment.scope.applies(facts)? {
-            let terms = adjustment.kind.terms(adjustment.value.value(facts)?, facts);
+            let terms = adjustment.terms(adjustment.value.value(facts)?, facts);
             let sum = weighted.get_or_insert_default();
             sum.dollars += share * terms.dollars;
             sum.rate += share * terms.rate;

@@ -33,7 +33,7 @@ impl InputRows {
         Self {
             file: batch.file,
             reads: batch.billables.len() as u64,
-            totals_rows: batch.trace.given.totals_rows,
+            totals_rows: batch.trace.given.omissions.totals_rows,
         }
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, BooleanArray, RecordBatch, StringArray};
 use arrow_select::filter::filter;
 
+use super::omissions::Omissions;
 use crate::error::{Context, Result};
 
 /// The most columns that a file may have. Each takes memory in every batch, used or not.
@@ -19,8 +20,8 @@ pub(crate) struct Batch {
     /// Arrow row from 1.
     pub rows: Vec<u64>,
     pub overruns: Vec<Overrun>,
-    /// The numbers of the rows of totals, which are left out of `columns`.
-    pub totals_rows: Vec<u64>,
+    /// The rows of this part of the file that are left out of `columns`.
+    pub omissions: Omissions,
 }
 
 /// A row that runs on past the last header.
@@ -29,6 +30,8 @@ pub(crate) struct Overrun {
     /// Its position in its batch.
     pub index: usize,
     pub fault: String,
+    /// Its cells past the last column.
+    pub excess: Vec<String>,
 }
 
 impl Batch {

@@ -6,6 +6,8 @@
 
 use std::sync::{Arc, OnceLock};
 
+use arrow_array::timezone::Tz;
+
 use super::dates::{self, DateForm, DateOrder, WrittenDate};
 use super::numbers::{self, DecimalMark};
 use super::options::ReadOptions;
@@ -26,6 +28,7 @@ pub(crate) struct Conventions {
     number_columns: Vec<usize>,
     date_order: OnceLock<Result<DateOrder>>,
     decimal_mark: OnceLock<Result<DecimalMark>>,
+    pub(super) time_zone: Option<Tz>,
 }
 
 impl Conventions {
@@ -42,6 +45,7 @@ impl Conventions {
             number_columns,
             date_order: settled_if_given(options.date_order),
             decimal_mark: settled_if_given(options.decimal),
+            time_zone: options.time_zone,
         }
     }
 

@@ -17,9 +17,12 @@ mod date_tokens;
 mod dates;
 mod delimited;
 mod encoding;
+mod error_values;
+mod files;
 mod folders;
 mod memory;
 mod numbers;
+mod omissions;
 mod options;
 mod output;
 mod parquet_guard;
@@ -45,9 +48,11 @@ pub(crate) use csv_text::{end_csv_row, push_csv_text};
 pub use dates::DateOrder;
 pub(crate) use dates::{looks_like_date, parse_day, parse_day_in};
 pub(crate) use encoding::decode_text;
-pub(crate) use folders::expand_folders;
+pub(crate) use error_values::is_error_value;
+pub(crate) use files::open_files;
 pub use numbers::DecimalMark;
 pub(crate) use numbers::parse_flag;
+pub(crate) use omissions::{Omissions, PassedOver};
 pub(crate) use options::ReadOptions;
 pub(crate) use output::{
     Column, ColumnBatch, ColumnSpec, ColumnType, EncodedBatch, Encoding, Layout, TableWriter,

@@ -1,5 +1,7 @@
 //! What the user can say about how to read a file.
 
+use arrow_array::timezone::Tz;
+
 use super::dates::DateOrder;
 use super::numbers::DecimalMark;
 
@@ -17,4 +19,6 @@ pub(crate) struct ReadOptions {
     pub date_order: Option<DateOrder>,
     /// Without it, the mark is worked out from the file's own numbers.
     pub decimal: Option<DecimalMark>,
+    /// The zone in which a moment falls on its day. Without it, a timestamp's own zone counts.
+    pub time_zone: Option<Tz>,
 }

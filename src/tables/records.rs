@@ -10,6 +10,7 @@ use arrow_array::StringArray;
 use super::columns::strings::{at, text};
 use super::conventions::Conventions;
 use super::dates::DateForm;
+use super::files::open_files;
 use super::numbers::is_absent;
 use super::options::ReadOptions;
 use super::table::Table;
@@ -62,7 +63,7 @@ impl Records {
         let names = required.iter().chain(optional);
         let expected: Vec<String> = names.map(|&name| name.to_owned()).collect();
         let mut files = Vec::new();
-        for table in Table::open_all(&[path.to_owned()], options, &expected)? {
+        for table in open_files(&[path.to_owned()], options, &expected)?.tables {
             check_columns(&table, required, optional)?;
             files.push(RecordFile::read(table, options)?);
         }

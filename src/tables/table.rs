@@ -1,6 +1,6 @@
 //! A table of any format: its headers, and its rows in chunks.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
@@ -8,8 +8,8 @@ use arrow_array::RecordBatch;
 use super::batch::{Batch, MAX_COLUMNS, Overrun};
 use super::chunk::{Chunk, Chunks};
 use super::delimited::DelimitedFile;
-use super::folders::expand_folders;
 use super::memory::MemoryRows;
+use super::omissions::Omissions;
 use super::options::ReadOptions;
 use super::parquet_in::{ParquetFile, RowGroup};
 use super::partitions::partitions_of;
@@ -26,6 +26,8 @@ pub(crate) struct Table {
     pub headers: Vec<String>,
     /// The size on disk of what the rows are read from. It is 0 for batches in memory.
     pub bytes: u64,
+    /// What is known to be left out once it is open. Each batch says what it leaves out itself.
+    pub omissions: Omissions,
     storage: TableStorage,
     /// The values of the last columns, which come from the names of the file's folders.
     partition_values: Arc<[String]>,
@@ -58,24 +60,13 @@ impl Table {
         }
         let name = display_name(path);
         let place = Place::in_file(&name);
-        let storage = TableStorage::open(path, &place, options, expected).at(&place)?;
-        let mut table = Self::new(name, storage);
+        let mut omissions = Omissions::default();
+        let storage = TableStorage::open(path, &place, options, expected, &mut omissions);
+        let mut table = Self::new(name, storage.at(&place)?);
+        table.omissions = omissions;
         table.add_partition_columns(path);
         table.check_width()?;
         Ok(Arc::new(table))
-    }
-
-    /// Opens files, and the files in folders.
-    pub fn open_all(
-        paths: &[PathBuf],
-        options: &ReadOptions,
-        expected: &[String],
-    ) -> Result<Vec<Arc<Self>>> {
-        let files = expand_folders(paths)?.tables;
-        files
-            .iter()
-            .map(|path| Self::open(path, options, expected))
-            .collect()
     }
 
     /// Opens a file that must be Parquet, as those of a ledger are.
@@ -107,6 +98,7 @@ impl Table {
             name,
             headers: storage.headers(),
             bytes: storage.bytes_on_disk(),
+            omissions: Omissions::default(),
             storage,
             partition_values: Arc::default(),
             row_filter: None,
@@ -193,7 +185,7 @@ impl Table {
 
     /// Fails on a row that runs on past the last header, for tables that have no rejects.
     pub fn refuse_overruns(&self, batch: &Batch) -> Result<()> {
-        let Some(Overrun { index, fault }) = batch.overruns.first() else {
+        let Some(Overrun { index, fault, .. }) = batch.overruns.first() else {
             return Ok(());
         };
         Err(error!("{fault}").at(&self.place_of_row(batch.rows[*index])))
@@ -254,12 +246,15 @@ impl TableStorage {
         place: &Place,
         options: &ReadOptions,
         expected: &[String],
+        omissions: &mut Omissions,
     ) -> Result<Self> {
         let folded_headers: Vec<String> = expected.iter().map(|header| fold(header)).collect();
         let file = RawFile::open(path)?;
         let text = match file.format()? {
             FileFormat::Parquet => return ParquetFile::open(file).map(Self::Parquet),
-            FileFormat::Workbook => sheet_as_text(&file, place, options, &folded_headers)?,
+            FileFormat::Workbook => {
+                sheet_as_text(&file, place, options, &folded_headers, omissions)?
+            }
             FileFormat::Text => file,
         };
         DelimitedFile::open(text, place, options, &folded_headers).map(Self::Delimited)

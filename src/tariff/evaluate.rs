@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::formula::{Expr, KeySource, Kind, Lookup, LookupRow, Operator};
 use super::handle::Tariff;
-use super::model::{AdjustmentKind, Formula, Per, Schedule, Scope, Terms, Value};
+use super::model::{Adjustment, AdjustmentKind, Formula, Per, Schedule, Scope, Terms, Value};
 use super::postings::Postings;
 use crate::error::{Setting, message};
 use crate::rejection::{Reason, Rejection};
@@ -226,6 +226,14 @@ impl LookupRow {
 }
 
 impl Formula {
+    /// What an irregular period multiplies this limit or fixed amount by.
+    pub fn proration(&self, facts: &Facts) -> Ratio {
+        if self.reads_days {
+            return Ratio::ONE;
+        }
+        facts.proration.clone()
+    }
+
     pub fn value(&self, facts: &Facts) -> Result<Ratio, Rejection> {
         self.expr.value(facts)
     }
@@ -257,27 +265,28 @@ impl Schedule {
 }
 
 impl Per {
-    /// How many periods, bills or days a read has.
-    pub fn count(self, facts: &Facts) -> Ratio {
+    /// How many periods, bills or days a read pays `price` for.
+    pub fn count(self, price: &Formula, quantity: Option<&Formula>, facts: &Facts) -> Ratio {
         match self {
-            Self::Period => facts.proration.clone(),
+            Self::Period if quantity.is_some_and(|quantity| quantity.reads_days) => Ratio::ONE,
+            Self::Period => price.proration(facts),
             Self::Bill => Ratio::ONE,
             Self::Day => facts.days.into(),
         }
     }
 }
 
-impl AdjustmentKind {
-    /// The terms of an adjustment of this kind whose formula came to `value`.
-    pub fn terms(self, value: Ratio, facts: &Facts) -> Terms {
-        match self {
-            Self::Percent => Terms {
+impl Adjustment {
+    /// Its terms, where its formula came to `value`.
+    pub fn terms(&self, value: Ratio, facts: &Facts) -> Terms {
+        match self.kind {
+            AdjustmentKind::Percent => Terms {
                 dollars: Ratio::ZERO,
                 rate: value.percent(),
             },
             // Either one is the difference between its own dollars and the base.
-            Self::Minimum | Self::Cap => Terms {
-                dollars: value * &facts.proration,
+            AdjustmentKind::Minimum | AdjustmentKind::Cap => Terms {
+                dollars: value * self.value.proration(facts),
                 rate: -&Ratio::ONE,
             },
         }

@@ -177,7 +177,8 @@ impl CountPricing<'_> {
                     let times = quantity
                         .as_ref()
                         .map_or(Ok(Ratio::ONE), |it| it.value(facts))?;
-                    let dollars = price.value(facts)? * times * per.count(facts) * &count.bills;
+                    let periods = per.count(price, quantity.as_ref(), facts);
+                    let dollars = price.value(facts)? * times * periods * &count.bills;
                     let amounts = Amounts {
                         bills: count.bills.clone(),
                         ccf: Ratio::ZERO,

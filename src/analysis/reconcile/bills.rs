@@ -10,7 +10,7 @@ use super::rules::Rules;
 use crate::error::{Error, Result, Setting, error, message};
 use crate::reads::{Assignment, Ids, Meters};
 use crate::tables::columns::{self, DateForm, Parsed, ParsedColumn};
-use crate::tables::{Batch, Conventions, ReadOptions, Table};
+use crate::tables::{Batch, Conventions, ReadOptions, Table, open_files};
 use crate::units::{Day, Money, Month};
 use crate::words::{list, quote};
 
@@ -105,11 +105,8 @@ pub(crate) fn match_bills(
     };
 
     let mut matcher = Matcher::default();
-    for table in Table::open_all(
-        actual,
-        &our_rules.options,
-        &ACCOUNT_NAMES.map(str::to_owned),
-    )? {
+    let expected_headers = ACCOUNT_NAMES.map(str::to_owned);
+    for table in open_files(actual, &our_rules.options, &expected_headers)?.tables {
         let ours = BillFile::new(table, &our_rules)?.coarsened_like(&theirs[0]);
         matcher.add(Owner::Us, &ours, &our_rules.options)?;
     }
@@ -138,7 +135,7 @@ fn open_expected(path: &Path, rules: &Rules) -> Result<Vec<Arc<Table>>> {
         .chain(["meter_id", "amount"])
         .flat_map(|name| rules.headers(name));
     let headers: Vec<String> = headers.map(str::to_owned).collect();
-    Table::open_all(&[path.to_owned()], &rules.options, &headers)
+    Ok(open_files(&[path.to_owned()], &rules.options, &headers)?.tables)
 }
 
 /// The column of the first of `names` that a table has.

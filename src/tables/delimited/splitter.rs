@@ -52,12 +52,13 @@ pub(super) fn split(
                 batch.overruns.push(Overrun {
                     index: batch.len(),
                     fault: overrun_fault(&excess),
+                    excess: Vec::new(),
                 });
                 batch.rows.push(line);
             }
             TextRow::Filler => pop_row(&mut columns),
             TextRow::Totals => {
-                batch.totals_rows.push(line);
+                batch.omissions.totals_rows.push(line);
                 pop_row(&mut columns);
             }
             TextRow::ReorderedHeader => {

@@ -3,6 +3,7 @@
 use super::sheet_text::{OpenWorkbook, SheetPortion};
 use crate::error::{Place, Result, Setting, bail, error, message};
 use crate::tables::delimited::count_expected_headers;
+use crate::tables::omissions::Omissions;
 use crate::tables::options::ReadOptions;
 use crate::tables::raw_file::RawFile;
 use crate::words::{fold, list, quote};
@@ -20,6 +21,7 @@ pub(crate) fn sheet_as_text(
     place: &Place,
     options: &ReadOptions,
     expected: &[String],
+    _omissions: &mut Omissions,
 ) -> Result<RawFile> {
     let mut workbook = OpenWorkbook::open(file, place, options)?;
     let name = match &options.sheet {

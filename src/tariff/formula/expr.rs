@@ -120,6 +120,11 @@ impl Expr {
         self.0.varies
     }
 
+    /// Whether it names `days`, itself or by way of another formula.
+    pub fn reads_days(&self) -> bool {
+        self.nodes().iter().any(|kind| matches!(kind, Kind::Days))
+    }
+
     pub fn reads_usage(&self) -> bool {
         self.nodes().iter().any(|kind| matches!(kind, Kind::Usage))
     }

@@ -76,8 +76,10 @@ impl<'a> Compiler<'a> {
 
     /// Compiles a number, or a formula in quotes.
     pub fn formula(&mut self, node: Node, known: &KnownKeys) -> Result<Formula> {
+        let expr = self.value(node, known)?;
         Ok(Formula {
-            expr: self.value(node, known)?,
+            reads_days: expr.reads_days(),
+            expr,
             text: on_one_line(&node.text()?),
         })
     }

@@ -31,8 +31,10 @@ pub(super) fn tiered_amount(tiers: &[Block], scope: &Scope) -> Expr {
 
 /// The use at which a tier ends, after proration. It is never less than the use in the tiers below.
 fn end_of_tier(bound: &Bound, use_below: Expr) -> Expr {
-    let proration = Expr::new(Kind::Proration);
-    let size = Expr::binary(Multiply, bound.size.expr.clone(), proration);
+    let mut size = bound.size.expr.clone();
+    if !bound.size.reads_days {
+        size = Expr::binary(Multiply, size, Expr::new(Kind::Proration));
+    }
     if bound.is_width {
         Expr::binary(Add, use_below, Expr::binary(Max, size, zero()))
     } else {

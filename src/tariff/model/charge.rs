@@ -19,6 +19,8 @@ pub(crate) struct Line {
 pub(crate) struct Formula {
     pub expr: Expr,
     pub text: String,
+    /// Whether it names `days`, and so allows for the length of a period by itself.
+    pub reads_days: bool,
 }
 
 /// The days on which a charge or a refusal applies, and the reads that it applies to.
