@@ -50,6 +50,8 @@ mod cli;
 mod commands;
 mod document;
 mod error;
+#[cfg(feature = "polars")]
+pub mod frames;
 #[doc(hidden)]
 pub mod internals;
 mod ledger;

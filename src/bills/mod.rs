@@ -18,4 +18,4 @@ pub(crate) use batch::{BillAmounts, Bills};
 pub(crate) use billed::Billed;
 pub(crate) use revenue::{LineRevenue, Sums};
 pub use revenue::{Revenue, RevenueLine};
-pub(crate) use schema::{BillSchema, Role};
+pub(crate) use schema::{BillSchema, Role, name_tier_of_usage};

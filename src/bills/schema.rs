@@ -3,6 +3,17 @@
 use crate::tables::{ColumnSpec, ColumnType, Layout};
 use crate::tariff::Tariff;
 
+const USAGE: &str = "usage_ccf";
+/// The use in a tier whose line is named `usage`. Its usual name is taken.
+const TIER_OF_USAGE: &str = "usage_tier_ccf";
+
+/// Some stored runs name both of those columns `usage_ccf`. This gives the second its own name.
+pub(crate) fn name_tier_of_usage(columns: &mut [String]) {
+    if let Some(second) = columns.iter_mut().filter(|name| *name == USAGE).nth(1) {
+        TIER_OF_USAGE.clone_into(second);
+    }
+}
+
 /// What a column of bills holds. A line is known by its position among the schema's lines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -63,7 +74,9 @@ impl BillSchema {
             lines: Vec::new(),
             roles: Role::SUBJECT.to_vec(),
         };
-        for name in names {
+        let mut names = names.to_vec();
+        name_tier_of_usage(&mut names);
+        for name in &names {
             // A tier's use comes after the tier, so its name can be made and matched.
             let tier_uses = (0..schema.lines.len()).map(Role::TierUse);
             let mut candidates = [Role::Usage, Role::Total].into_iter().chain(tier_uses);
@@ -114,8 +127,9 @@ impl BillSchema {
             Role::Schedule => "schedule".to_owned(),
             Role::PeriodStart => "period_start".to_owned(),
             Role::PeriodEnd => "period_end".to_owned(),
-            Role::Usage => "usage_ccf".to_owned(),
+            Role::Usage => USAGE.to_owned(),
             Role::Line(line) => self.lines[line].clone(),
+            Role::TierUse(line) if self.lines[line] == "usage" => TIER_OF_USAGE.to_owned(),
             Role::TierUse(line) => format!("{}_ccf", self.lines[line]),
             Role::Total => "total".to_owned(),
         }

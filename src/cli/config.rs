@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use arrow_array::timezone::Tz;
 use clap::ValueEnum;
 
 use super::flags::{InputFlags, MOST_THREADS};
@@ -9,7 +10,7 @@ use super::values::Code;
 use crate::built_in::BuiltIn;
 use crate::document::{Document, Node, read_text};
 use crate::error::Result;
-use crate::reads::Assignment;
+use crate::reads::{Assignment, time_zone};
 use crate::run::BillFormat;
 use crate::words::list;
 
@@ -23,6 +24,7 @@ const KEYS: &[&str] = &[
     "sheet",
     "date_order",
     "decimal",
+    "time_zone",
     "set",
     "columns",
     "defaults",
@@ -95,6 +97,7 @@ impl ConfigFile<'_> {
             root.maybe("date_order", choice)?,
         );
         fill(&mut flags.files.decimal, root.maybe("decimal", choice)?);
+        fill(&mut flags.files.time_zone, root.maybe("time_zone", zone)?);
         Ok(())
     }
 
@@ -180,6 +183,10 @@ fn assignments(entries: Vec<(&str, Node)>) -> Result<Vec<Assignment>> {
         .into_iter()
         .map(|(name, value)| Ok(Assignment::new(name, value.text()?)))
         .collect()
+}
+
+fn zone(node: Node) -> Result<Tz> {
+    time_zone(&node.text()?).map_err(|error| node.fault(error.to_string()))
 }
 
 /// A value as the flag of the same name takes it.

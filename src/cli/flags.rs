@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
+use arrow_array::timezone::Tz;
 use chrono::NaiveDate;
 use clap::value_parser;
 
@@ -11,7 +12,7 @@ use super::values::{Code, assignment, code, date};
 use super::wording::FLAGS;
 use crate::analysis::project::parse_years;
 use crate::commands::{Inputs, Pricing, Source};
-use crate::reads::{Assignment, Mapping};
+use crate::reads::{Assignment, Mapping, time_zone};
 use crate::tables::{DateOrder, DecimalMark};
 
 pub(super) const MOST_THREADS: u16 = 1024;
@@ -22,7 +23,7 @@ pub(super) struct InputFlags {
     /// A built-in tariff's name, a tariff file, or an .owrs file
     #[arg(long, value_name = "NAME_OR_FILE")]
     pub tariff: Option<String>,
-    /// Reads as CSV, gzipped CSV, Parquet or .xlsx; a folder of them; or - for standard input
+    /// Reads as CSV, Parquet or a workbook; a folder or .zip of them; or - for standard input
     #[arg(long, value_name = "FILE", num_args = 1..)]
     pub reads: Vec<PathBuf>,
     /// Schedules and attributes by account, for reads that lack them
@@ -67,6 +68,9 @@ pub(super) struct FileFlags {
     /// The decimal mark, where a file's numbers do not show it
     #[arg(long, value_name = "MARK", help_heading = FILES)]
     pub decimal: Option<DecimalMark>,
+    /// The zone in which timestamps fall on their days, such as America/Los_Angeles
+    #[arg(long, value_name = "ZONE", value_parser = time_zone, help_heading = FILES)]
+    pub time_zone: Option<Tz>,
 }
 
 #[derive(clap::Args)]
@@ -168,6 +172,7 @@ impl FileFlags {
         if let Some(mark) = self.decimal {
             mapping = mapping.decimal_mark(mark);
         }
+        mapping.options.time_zone = self.time_zone;
         mapping
     }
 }

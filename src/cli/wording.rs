@@ -10,9 +10,23 @@ fn spell(setting: Setting, values: &[String]) -> String {
         [] => flag.to_owned(),
         [name, from, to] if needs_quotes(from) => format!("{flag} '{name}:{from}={to}'"),
         [name, from, to] => format!("{flag} {name}:{from}={to}"),
-        [name, value] if value.contains(' ') => format!("{flag} {name}=\"{value}\""),
+        [name, value] => format!("{flag} {name}={}", for_shell(value)),
         _ => format!("{flag} {}", values.join("=")),
     }
+}
+
+/// A header as it must be typed for a shell to pass it on whole.
+fn for_shell(header: &str) -> String {
+    if header
+        .chars()
+        .all(|it| it.is_alphanumeric() || "_-./".contains(it))
+    {
+        return header.to_owned();
+    }
+    if header.contains(['"', '$', '`', '\\', '!']) {
+        return format!("'{}'", header.replace('\'', r"'\''"));
+    }
+    format!("\"{header}\"")
 }
 
 /// Whether a value from a user's file might be split or changed by a shell.
@@ -36,6 +50,9 @@ fn flag(setting: Setting) -> &'static str {
         Setting::DayFirst => "--date-order dmy",
         Setting::DecimalPoint => "--decimal point",
         Setting::DecimalComma => "--decimal comma",
+        Setting::TimeZone => "--time-zone",
+        Setting::IntervalRows => "--rows intervals",
+        Setting::ReadingRows => "--rows readings",
         Setting::With => "--with",
         Setting::Out => "--out",
         Setting::Ledger => "--ledger",

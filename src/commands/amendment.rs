@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::inputs::Inputs;
 use super::ledger_run::{AmendOptions, LedgerRun, StagedRun};
-use super::note::Note;
 use super::opener::Opener;
 use crate::error::{Result, Setting, bail, message};
 use crate::ledger::{Access, Recorded, Selection, Writer};
@@ -44,19 +43,20 @@ impl<'a> Amendment<'a> {
             },
         )?;
         let latest = writer.ledger.latest_rates()?;
+        let opener = Opener::new(inputs)?;
         let rates = inputs
             .pricing
-            .resolve(Some(&latest), &inputs.mapping.side_options())?;
+            .resolve(Some(&latest), &opener.mapping.side_options())?;
         Ok(Self {
             writer,
             rates,
             inputs,
-            opener: Opener::new(inputs)?,
+            opener,
         })
     }
 
     /// For a run that makes bills: says what they are priced with, where that may surprise.
-    pub fn note_pricing(&mut self) {
+    pub fn note_pricing(&self) {
         let pricing = &self.inputs.pricing;
         let inherited = match (pricing.has_tariff(), pricing.has_postings_file()) {
             (false, false) => Some("tariff and postings"),
@@ -70,18 +70,18 @@ impl<'a> Amendment<'a> {
                 "using the {inherited} of run {run}: {}",
                 self.rates.in_words()
             );
-            self.opener.notes.push(Note::new(words));
+            self.opener.log().remark(words);
         }
         if self.inputs.accounts.is_given() {
-            self.opener.notes.push(Note::new(message![
+            self.opener.log().remark(message![
                 Setting::Accounts,
                 " only fills what the kept reads lack; \
                  to change an attribute, post the reads again",
-            ]));
+            ]);
         }
     }
 
-    pub fn job_on(&mut self, reads: Vec<Arc<Table>>) -> Result<Job> {
+    pub fn job_on(&self, reads: Vec<Arc<Table>>) -> Result<Job> {
         self.opener.job_on(reads, self.rates.clone())
     }
 
@@ -97,7 +97,7 @@ impl<'a> Amendment<'a> {
             rates: &rates,
             recorded,
             has_workbook: false,
-            notes: opener.notes,
+            notes: opener.notes(),
         }
         .commit()
     }

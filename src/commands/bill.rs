@@ -79,10 +79,11 @@ impl BillRun {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn bill(inputs: &Inputs, options: &BillOptions) -> Result<BillRun> {
-    let mut opener = Opener::needing_reads(inputs)?;
+    let opener = Opener::needing_reads(inputs)?;
     let job = opener.job()?;
     let out = options.out.as_deref();
     let destination = Wanted {
+        log: opener.log(),
         command: "bill",
         out,
         workbook: options.workbook,
@@ -98,9 +99,8 @@ pub fn bill(inputs: &Inputs, options: &BillOptions) -> Result<BillRun> {
     details["accounts"] = accounts_file.map(|path| path.display().to_string()).into();
     destination.commit(details)?;
 
-    let mut notes = opener.notes;
+    let mut notes = opener.notes();
     notes.extend(Note::of_unlisted_accounts(&job));
-    notes.extend(Note::of_totals_rows(&outcome));
     Ok(BillRun {
         reads: outcome.reads(),
         billed: outcome.billed,

@@ -67,13 +67,14 @@ impl CheckRun {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn check(inputs: &Inputs, options: &CheckOptions) -> Result<CheckRun> {
-    let mut opener = Opener::needing_reads(inputs)?;
+    let opener = Opener::needing_reads(inputs)?.heeding_estimates();
     let job = if opener.has_tariff() {
         opener.job()?
     } else {
-        job_without_tariff(&mut opener)?
+        job_without_tariff(&opener)?
     };
     let destination = Wanted {
+        log: opener.log(),
         command: "check",
         out: options.out.as_deref(),
         workbook: false,
@@ -85,7 +86,7 @@ pub fn check(inputs: &Inputs, options: &CheckOptions) -> Result<CheckRun> {
         reads: checked.reads,
         findings: checked.findings,
         rejects: rejects.finish(),
-        notes: opener.notes,
+        notes: opener.notes(),
     };
 
     if let Some(folder) = destination.path() {
@@ -106,7 +107,7 @@ pub fn check(inputs: &Inputs, options: &CheckOptions) -> Result<CheckRun> {
 }
 
 /// The mapping may be one for billing, which names the attributes of a tariff that is not here.
-fn job_without_tariff(opener: &mut Opener) -> Result<Job> {
+fn job_without_tariff(opener: &Opener) -> Result<Job> {
     let tariff = Tariff::from_toml(NO_TARIFF)?;
     let mut inputs = opener.open_unchecked(&[&tariff])?;
     inputs.mapping.ignores_schedule = true;

@@ -120,9 +120,9 @@ pub fn compare(
     proposed: &Pricing,
     options: &CompareOptions,
 ) -> Result<CompareRun> {
-    let mut opener = Opener::needing_reads(inputs)?;
+    let opener = Opener::needing_reads(inputs)?;
     let current = opener.rates()?;
-    let rates = proposed.resolve(Some(&current), &inputs.mapping.side_options())?;
+    let rates = proposed.resolve(Some(&current), &opener.mapping.side_options())?;
     let names = Sides {
         current: inputs.pricing.describe(&current),
         proposed: proposed.describe(&rates),
@@ -136,6 +136,7 @@ pub fn compare(
 
     let out = options.out.as_deref();
     let destination = Wanted {
+        log: opener.log(),
         command: "compare",
         out,
         workbook: options.workbook,
@@ -156,7 +157,7 @@ pub fn compare(
     Ok(CompareRun {
         comparison,
         rejects: rejects.finish(),
-        notes: opener.notes,
+        notes: opener.notes(),
     })
 }
 

@@ -8,7 +8,7 @@ use crate::analysis::reconcile::{Reconciliation, Rules, match_figures};
 use crate::error::Result;
 use crate::report::Report;
 use crate::run::{OutputFolder, scratch_folder, write_file, write_sheets};
-use crate::tables::{Sheet, write_workbook};
+use crate::tables::{ReadLog, Sheet, write_workbook};
 use crate::units::FiscalYear;
 
 pub(super) const REPORT_FILE: &str = "report.html";
@@ -20,12 +20,15 @@ pub(super) struct Wanted<'a> {
     pub command: &'static str,
     pub out: Option<&'a Path>,
     pub workbook: bool,
+    /// Of the files that the command reads.
+    pub log: &'a ReadLog,
 }
 
 /// With no folder, each of its methods does nothing.
 pub(super) struct Destination {
     folder: Option<OutputFolder>,
     has_workbook: bool,
+    log: ReadLog,
 }
 
 impl Wanted<'_> {
@@ -35,7 +38,11 @@ impl Wanted<'_> {
             .out
             .map(|out| OutputFolder::create(out, self.command))
             .transpose()?;
+        if let Some(folder) = &folder {
+            folder.check_spares(&self.log.paths())?;
+        }
         Ok(Destination {
+            log: self.log.clone(),
             folder,
             has_workbook: self.workbook,
         })
@@ -94,12 +101,9 @@ impl Destination {
         let scratch = scratch_folder()?;
         let actual = scratch.path().join(format!("{}.csv", ours.name));
         write_file(&actual, ours.to_csv())?;
-        let mut reconciliation = match_figures(
-            &[actual],
-            expected,
-            FiscalYear::FROM_JULY,
-            &Rules::default(),
-        )?;
+        let mut rules = Rules::default();
+        rules.options.log = self.log.clone();
+        let mut reconciliation = match_figures(&[actual], expected, FiscalYear::FROM_JULY, &rules)?;
         // Published figures seldom cover all of ours, so what was left unchecked is no news.
         reconciliation.warnings.clear();
         self.write_csv(&[&reconciliation.to_sheet()])?;
@@ -107,7 +111,13 @@ impl Destination {
     }
 
     /// Writes `run.json` with `details`, and puts the folder in place.
-    pub fn commit(self, details: Value) -> Result<()> {
-        self.folder.map_or(Ok(()), |folder| folder.commit(details))
+    pub fn commit(self, mut details: Value) -> Result<()> {
+        let Some(folder) = self.folder else {
+            return Ok(());
+        };
+        // Some inputs are opened only in the course of the work.
+        folder.check_spares(&self.log.paths())?;
+        details["passed_over"] = self.log.to_json();
+        folder.commit(details)
     }
 }

@@ -68,7 +68,7 @@ impl Explanation {
 /// ```
 pub fn explain(inputs: &Inputs, account: &str, options: &ExplainOptions) -> Result<Explanation> {
     let on = options.on.map(day).transpose()?;
-    let mut opener = Opener::needing_reads(inputs)?;
+    let opener = Opener::needing_reads(inputs)?;
     let job = opener.job()?;
     let mut reads = Vec::new();
     job.each_batch(
@@ -89,7 +89,7 @@ pub fn explain(inputs: &Inputs, account: &str, options: &ExplainOptions) -> Resu
     }
     Ok(Explanation {
         reads,
-        notes: opener.notes,
+        notes: opener.notes(),
     })
 }
 

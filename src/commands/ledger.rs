@@ -15,6 +15,7 @@ use crate::ledger::{
 };
 use crate::rating::Rates;
 use crate::run::Workers;
+use crate::tariff::Tariff;
 use crate::words::quote;
 
 /// A folder of runs that bills each read once, however often it is sent.
@@ -69,8 +70,9 @@ impl Ledger {
     ///
     /// The first post makes the ledger, in a folder that is absent or empty.
     pub fn post(&self, inputs: &Inputs, options: &PostOptions) -> Result<LedgerRun> {
-        let mut opener = Opener::needing_reads(inputs)?;
-        let rates = opener.rates()?;
+        let opener = Opener::needing_reads(inputs)?.heeding_estimates();
+        let job = opener.job()?;
+        check_fit_for_ledger(&job.rates.tariff)?;
         let writer = Writer::open(
             &self.folder,
             Access {
@@ -78,10 +80,7 @@ impl Ledger {
                 is_dry_run: options.dry_run,
             },
         )?;
-        opener
-            .notes
-            .extend(note_of_lost_postings(&writer.ledger, &rates));
-        let job = opener.job_at(rates)?;
+        let mut notes = Vec::from_iter(note_of_lost_postings(&writer.ledger, &job.rates));
         let rules = PostRules {
             kind: RunKind::Post,
             checks: &options.checks,
@@ -90,7 +89,7 @@ impl Ledger {
         };
         let recorded = ledger::post(&writer, &job, &rules)?;
 
-        let mut notes = opener.notes;
+        notes.extend(opener.notes());
         notes.extend(Note::of_unlisted_accounts(&job));
         StagedRun {
             writer,
@@ -244,6 +243,21 @@ impl Ledger {
     pub fn verify(&self) -> Result<Verification> {
         ledger::verify(&self.folder, &Workers::new(None)?)
     }
+}
+
+fn check_fit_for_ledger(tariff: &Tariff) -> Result<()> {
+    if tariff
+        .attributes
+        .iter()
+        .any(|attribute| attribute.name == "month")
+    {
+        return Err(error!(
+            Usage,
+            "a ledger keeps each read's own month, so it cannot keep an attribute named month; \
+             name the attribute usage_month, or use seasons"
+        ));
+    }
+    Ok(())
 }
 
 fn no_such_account(account: &str) -> Error {

@@ -85,7 +85,7 @@ pub(super) struct StagedRun<'a> {
 }
 
 impl StagedRun<'_> {
-    pub fn commit(mut self) -> Result<LedgerRun> {
+    pub fn commit(self) -> Result<LedgerRun> {
         self.write_report()?;
         let number = self.writer.next_run();
         let folder = self.writer.commit()?;
@@ -98,7 +98,6 @@ impl StagedRun<'_> {
             held,
             findings,
         } = self.recorded;
-        self.notes.extend(Note::of_totals_rows(&outcome));
         Ok(LedgerRun {
             number,
             folder,

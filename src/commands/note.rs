@@ -3,8 +3,9 @@
 use std::fmt::{self, Display};
 
 use crate::error::{Message, Setting, message};
-use crate::run::{Job, Outcome};
-use crate::words::{list, quote};
+use crate::run::Job;
+use crate::tables::ReadLog;
+use crate::words::quote;
 
 /// Something that the person who ran a command should be told, though it is no failure: a file
 /// that was passed over, say. It prints as a sentence.
@@ -20,21 +21,14 @@ impl Note {
     pub(super) fn of_unlisted_accounts(job: &Job) -> Option<Self> {
         let account = quote(job.source.unlisted_account()?);
         Some(Self(message![
-            format!("some reads, such as account {account}'s, have no row in "),
+            format!("some reads, such as those of account {account}, have no row in "),
             Setting::Accounts,
             "; they take their own cells and the defaults",
         ]))
     }
 
-    pub(super) fn of_totals_rows(outcome: &Outcome) -> impl Iterator<Item = Self> {
-        let inputs = outcome
-            .inputs
-            .iter()
-            .filter(|input| !input.totals_rows.is_empty());
-        inputs.map(|input| {
-            let rows = list(&input.totals_rows);
-            Self::new(format!("{}: passed over totals in row {rows}", input.name))
-        })
+    pub(super) fn all_in(log: &ReadLog) -> Vec<Self> {
+        log.to_messages().into_iter().map(Self).collect()
     }
 }
 

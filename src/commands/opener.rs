@@ -9,8 +9,9 @@ use super::source::{Origin, Source};
 use crate::error::{Error, Result, Setting, error};
 use crate::ledger::{Snapshot, standing_reads};
 use crate::rating::Rates;
+use crate::reads::Mapping;
 use crate::run::{Job, OpenInputs};
-use crate::tables::{ReadOptions, Table, open_files};
+use crate::tables::{ReadLog, ReadOptions, Table, open_files};
 use crate::tariff::Tariff;
 
 pub(super) struct Opener<'a> {
@@ -18,7 +19,8 @@ pub(super) struct Opener<'a> {
     /// Where the reads are a ledger's. It is opened once, so that its rates and reads belong
     /// together.
     ledger: Option<Snapshot>,
-    pub notes: Vec<Note>,
+    /// That of the inputs, with this command's own log.
+    pub mapping: Mapping,
 }
 
 impl<'a> Opener<'a> {
@@ -30,7 +32,7 @@ impl<'a> Opener<'a> {
         Ok(Self {
             inputs,
             ledger,
-            notes: Vec::new(),
+            mapping: inputs.mapping.with_new_log(),
         })
     }
 
@@ -40,6 +42,21 @@ impl<'a> Opener<'a> {
             return Err(Error::lacking(Setting::Reads));
         }
         Self::new(inputs)
+    }
+
+    /// For a command that keeps or checks which reads are estimated.
+    pub fn heeding_estimates(mut self) -> Self {
+        self.mapping.heeds_estimates = true;
+        self
+    }
+
+    pub fn log(&self) -> &ReadLog {
+        &self.mapping.options.log
+    }
+
+    /// All that the log has gathered, which is complete once the reads have been decoded.
+    pub fn notes(&self) -> Vec<Note> {
+        Note::all_in(self.log())
     }
 
     pub fn has_tariff(&self) -> bool {
@@ -56,33 +73,33 @@ impl<'a> Opener<'a> {
         let fallback = latest.map(|latest| Rates::new(latest.tariff, latest.postings, None));
         self.inputs
             .pricing
-            .resolve(fallback.as_ref(), &self.inputs.mapping.side_options())
+            .resolve(fallback.as_ref(), &self.mapping.side_options())
     }
 
     /// The reads under the inputs' own rates.
-    pub fn job(&mut self) -> Result<Job> {
+    pub fn job(&self) -> Result<Job> {
         self.job_at(self.rates()?)
     }
 
-    pub fn job_at(&mut self, rates: Rates) -> Result<Job> {
+    pub fn job_at(&self, rates: Rates) -> Result<Job> {
         self.open(&[&rates.tariff])?.job(rates)
     }
 
     /// Opens the reads to be priced under any of `tariffs`.
-    pub fn open(&mut self, tariffs: &[&Tariff]) -> Result<OpenInputs> {
-        self.inputs.mapping.check(tariffs)?;
+    pub fn open(&self, tariffs: &[&Tariff]) -> Result<OpenInputs> {
+        self.mapping.check(tariffs)?;
         self.open_unchecked(tariffs)
     }
 
     /// The same, though the mapping may name attributes that the tariffs do not have.
-    pub fn open_unchecked(&mut self, tariffs: &[&Tariff]) -> Result<OpenInputs> {
+    pub fn open_unchecked(&self, tariffs: &[&Tariff]) -> Result<OpenInputs> {
         let reads = match &self.ledger {
             Some(ledger) => standing_reads(ledger)?,
             None if !self.inputs.reads.is_given() => return Err(Error::lacking(Setting::Reads)),
             None => self.tables(
                 &self.inputs.reads,
                 "the reads",
-                &self.inputs.mapping.options,
+                &self.mapping.options,
                 tariffs,
             )?,
         };
@@ -90,14 +107,14 @@ impl<'a> Opener<'a> {
     }
 
     /// A job on some of a ledger's own tables, in place of the inputs' reads.
-    pub fn job_on(&mut self, reads: Vec<Arc<Table>>, rates: Rates) -> Result<Job> {
-        self.inputs.mapping.check(&[&rates.tariff])?;
+    pub fn job_on(&self, reads: Vec<Arc<Table>>, rates: Rates) -> Result<Job> {
+        self.mapping.check(&[&rates.tariff])?;
         self.with_reads(reads, &[&rates.tariff])?.job(rates)
     }
 
-    fn with_reads(&mut self, reads: Vec<Arc<Table>>, tariffs: &[&Tariff]) -> Result<OpenInputs> {
+    fn with_reads(&self, reads: Vec<Arc<Table>>, tariffs: &[&Tariff]) -> Result<OpenInputs> {
         let inputs = self.inputs;
-        let mut options = inputs.mapping.side_options();
+        let mut options = self.mapping.side_options();
         // Where the reads are in the same workbook, the named sheet is theirs.
         let mut files = reads.iter().map(|table| Path::new(&table.name));
         if files.any(|file| inputs.accounts.paths().iter().any(|path| path == file)) {
@@ -106,7 +123,7 @@ impl<'a> Opener<'a> {
         Ok(OpenInputs {
             reads,
             accounts: self.tables(&inputs.accounts, "the accounts", &options, tariffs)?,
-            mapping: inputs.mapping.clone(),
+            mapping: self.mapping.clone(),
             threads: inputs.threads,
             on_progress: inputs.on_progress.clone(),
             wording: inputs.wording,
@@ -115,7 +132,7 @@ impl<'a> Opener<'a> {
 
     /// `name` is what messages call a table that is no file.
     fn tables(
-        &mut self,
+        &self,
         source: &Source,
         name: &str,
         options: &ReadOptions,
@@ -127,18 +144,11 @@ impl<'a> Opener<'a> {
             Origin::Ledger(_) => return Err(error!(Usage, "{name} cannot come from a ledger")),
             Origin::Files(paths) => paths,
         };
-        let mapping = &self.inputs.mapping;
+        let mapping = &self.mapping;
         let expected: Vec<String> = tariffs
             .iter()
             .flat_map(|it| mapping.expected_headers(it))
             .collect();
-        let files = open_files(paths, options, &expected)?;
-        for file in &files.passed_over {
-            self.notes.push(Note::new(format!(
-                "{} {}, and was not read",
-                file.name, file.why
-            )));
-        }
-        Ok(files.tables)
+        Ok(open_files(paths, options, &expected)?.tables)
     }
 }

@@ -118,7 +118,7 @@ impl ProjectRun {
 pub fn project(inputs: &Inputs, options: &ProjectOptions) -> Result<ProjectRun> {
     let fiscal = fiscal_year(options.fiscal_year_start)?;
     let named_base_years = years(options.base_years.as_ref())?;
-    let mut opener = Opener::new(inputs)?;
+    let opener = Opener::new(inputs)?;
     let rates = opener.rates()?;
     let mut scenarios = read_scenarios(&options.scenarios, &rates.tariff)?;
     for scenario in &mut scenarios {
@@ -138,13 +138,14 @@ pub fn project(inputs: &Inputs, options: &ProjectOptions) -> Result<ProjectRun> 
     };
     let out = options.out.as_deref();
     let destination = Wanted {
+        log: opener.log(),
         command: "project",
         out,
         workbook: options.workbook,
     }
     .open()?;
 
-    let mut work = Projecting::new(&rates, fiscal, &inputs.mapping.options);
+    let mut work = Projecting::new(&rates, fiscal, &opener.mapping.options);
     let mut base = None;
     let mut reads = None;
     if let Some(job) = &job {
@@ -167,7 +168,7 @@ pub fn project(inputs: &Inputs, options: &ProjectOptions) -> Result<ProjectRun> 
         reconciliation: destination.reconcile(&yearly, options.expected.as_deref())?,
         rejects: work.rejects.finish(),
         warnings: work.warnings,
-        notes: opener.notes,
+        notes: opener.notes(),
     };
     let report = report::projection(&rates, &run.basis(), &projection, &run.warnings);
     destination.write_analysis(&report, &[&yearly, &projection.monthly_sheet()])?;

@@ -67,7 +67,8 @@ pub fn reconcile(
     let expected = expected.as_ref();
     let fiscal = fiscal_year(options.fiscal_year_start)?;
     let rules = rules(options)?;
-    let reconciliation = if lists_bills(expected, &rules)? {
+    let log = &rules.options.log;
+    let mut reconciliation = if lists_bills(expected, &rules)? {
         match_bills(&our_tables(actual, BILL_FILES)?, expected, &rules)?
     } else {
         match_figures(
@@ -77,9 +78,14 @@ pub fn reconcile(
             &rules,
         )?
     };
+    let notes = log.to_messages();
+    reconciliation
+        .warnings
+        .extend(notes.iter().map(ToString::to_string));
 
     let out = options.out.as_deref();
     let destination = Wanted {
+        log,
         command: "reconcile",
         out,
         workbook: options.workbook,
@@ -111,7 +117,7 @@ fn rules(options: &ReconcileOptions) -> Result<Rules> {
         );
     }
     Ok(Rules {
-        options: options.mapping.options.clone(),
+        options: options.mapping.with_new_log().options,
         columns: options.mapping.columns.clone(),
         tolerance: Tolerance {
             dollars: options.tolerance.into(),

@@ -129,14 +129,23 @@ pub fn export_study(name: &str, path: impl AsRef<Path>) -> Result<()> {
 
 fn work_through(name_or_path: &str, options: &StudyOptions) -> Result<StudyRun> {
     let study = Study::open(name_or_path)?;
+    let mut inputs = options.inputs.clone();
+    if !inputs.reads.is_given() {
+        inputs.reads = Source::files(&study.reads);
+    }
+    let opener = Opener::new(&inputs)?;
     let destination = Wanted {
+        log: opener.log(),
         command: "study",
         out: options.out.as_deref(),
         workbook: true,
     }
     .open()?;
-    let mut notes = Vec::new();
-    let reads = count_reads(&study, &options.inputs, &destination, &mut notes)?;
+    let reads = if inputs.reads.is_given() {
+        Some(count_reads(&study, &opener, &destination)?)
+    } else {
+        None
+    };
     let increase = if options.solve {
         Increase::Solved
     } else {
@@ -160,31 +169,16 @@ fn work_through(name_or_path: &str, options: &StudyOptions) -> Result<StudyRun> 
             || reads.as_ref().is_some_and(ReadsBasis::lacks_months),
         rejects: reads.map(|reads| reads.rejects).unwrap_or_default(),
         warnings: results.warnings.clone(),
-        notes,
+        notes: opener.notes(),
     };
     write(destination, &study, &results)?;
     Ok(run)
 }
 
-/// `None` where neither the caller nor the study names any reads.
-fn count_reads(
-    study: &Study,
-    inputs: &Inputs,
-    destination: &Destination,
-    notes: &mut Vec<Note>,
-) -> Result<Option<ReadsBasis>> {
-    let mut inputs = inputs.clone();
-    if !inputs.reads.is_given() {
-        inputs.reads = Source::files(&study.reads);
-    }
-    if !inputs.reads.is_given() {
-        return Ok(None);
-    }
-    let mut opener = Opener::new(&inputs)?;
+fn count_reads(study: &Study, opener: &Opener, destination: &Destination) -> Result<ReadsBasis> {
     let tariffs = tariffs_of_reads(study)?;
     let open = opener.open(&Vec::from_iter(&tariffs))?;
-    notes.extend(opener.notes);
-    ReadsBasis::count(study, open, destination.path()).map(Some)
+    ReadsBasis::count(study, open, destination.path())
 }
 
 fn decimal(number: &Ratio, places: u32) -> Result<Decimal> {

@@ -89,10 +89,11 @@ pub fn tabulate(inputs: &Inputs, options: &TabulateOptions) -> Result<TabulateRu
             "a tabulation is of all the reads or of a base year, and not of both"
         );
     }
-    let mut opener = Opener::needing_reads(inputs)?;
+    let opener = Opener::needing_reads(inputs)?;
     let job = opener.job()?;
     let out = options.out.as_deref();
     let destination = Wanted {
+        log: opener.log(),
         command: "tabulate",
         out,
         workbook: options.workbook,
@@ -114,7 +115,7 @@ pub fn tabulate(inputs: &Inputs, options: &TabulateOptions) -> Result<TabulateRu
         peaking: tabulation.peaking(),
         rejects: rejects.finish(),
         warnings: base.map(|base| base.warnings).unwrap_or_default(),
-        notes: opener.notes,
+        notes: opener.notes(),
     };
 
     let sheets = [&run.determinants, &run.bill_tabulation, &run.peaking];

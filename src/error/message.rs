@@ -31,6 +31,12 @@ impl Message {
         self
     }
 
+    pub fn joined(messages: impl IntoIterator<Item = Self>, separator: &str) -> Self {
+        let messages = messages.into_iter();
+        let joined = messages.reduce(|so_far, next| so_far.then(separator).then(next));
+        joined.unwrap_or_default()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

@@ -20,6 +20,11 @@ pub(crate) enum Setting {
     DayFirst,
     DecimalPoint,
     DecimalComma,
+    TimeZone,
+    /// Rows that are hours or days, which are to be added up into periods.
+    IntervalRows,
+    /// Rows that are single readings of a register, which are to be paired.
+    ReadingRows,
     /// A column or attribute of a single read.
     With,
     Out,
@@ -64,6 +69,9 @@ fn library_wording(setting: Setting, values: &[String]) -> String {
         Setting::DayFirst => "Mapping::date_order(DayFirst)",
         Setting::DecimalPoint => "Mapping::decimal_mark(Point)",
         Setting::DecimalComma => "Mapping::decimal_mark(Comma)",
+        Setting::TimeZone => "Mapping::time_zone",
+        Setting::IntervalRows => "way to bill intervals",
+        Setting::ReadingRows => "way to bill single readings",
         Setting::With => "Read::with",
         Setting::Out => "`out`",
         Setting::Ledger => "Ledger::at",

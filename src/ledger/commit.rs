@@ -16,7 +16,7 @@ use super::format::{
 };
 use super::snapshot::Snapshot;
 use crate::error::{Context, ErrorKind, Place, Result, error};
-use crate::run::{file_names, scratch_folder};
+use crate::run::{file_names, is_litter, scratch_folder};
 
 const LOCK_FILE: &str = "lock";
 const NEXT_HEAD_FILE: &str = "ledger.json.next";
@@ -185,7 +185,9 @@ impl Drop for Writer {
 
 fn check_unused(folder: &Path) -> Result<()> {
     let names = file_names(folder).unwrap_or_default();
-    let mut others = names.iter().filter(|name| !name.starts_with('.'));
+    let mut others = names
+        .iter()
+        .filter(|name| !name.starts_with('.') && !is_litter(name));
     let Some(other) = others.find(|name| !HARMLESS.contains(&name.as_str())) else {
         return Ok(());
     };

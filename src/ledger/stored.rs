@@ -6,10 +6,10 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, StringArray};
 
 use super::format::damaged;
-use crate::bills::{BillAmounts, BillSchema, Bills, Role};
+use crate::bills::{BillAmounts, BillSchema, Bills, Role, name_tier_of_usage};
 use crate::error::{Error, Result, error};
 use crate::rating::{LineAmounts, LineColumn};
-use crate::reads::Ids;
+use crate::reads::{Ids, without_nulls};
 use crate::tables::columns::{self, Coded, DateForm, Integers};
 use crate::tables::{Batch, Conventions, ReadOptions, Table};
 use crate::units::{Day, Money, Period, Volume};
@@ -23,18 +23,26 @@ pub(super) fn open_table(path: &Path) -> Result<Table> {
 
 pub(super) struct StoredTable {
     pub table: Arc<Table>,
+    /// Of the columns.
+    names: Vec<String>,
     conventions: Conventions,
 }
 
 impl StoredTable {
     pub fn new(table: Arc<Table>) -> Self {
+        let mut names = table.headers.clone();
+        name_tier_of_usage(&mut names);
         // Our own files hold no numbers or dates as text, so there is nothing to survey.
         let conventions = Conventions::new(&table, &ReadOptions::default(), Vec::new(), Vec::new());
-        Self { table, conventions }
+        Self {
+            table,
+            names,
+            conventions,
+        }
     }
 
     fn find(&self, name: &str) -> Option<usize> {
-        self.table.headers.iter().position(|header| header == name)
+        self.names.iter().position(|known| known == name)
     }
 
     pub fn position(&self, name: &str) -> Result<usize> {
@@ -85,7 +93,7 @@ impl StoredTable {
     pub fn ids(&self, batch: &Batch) -> Result<Ids> {
         Ok(Ids {
             accounts: self.text(batch, "account_id")?,
-            meters: Some(self.text(batch, "meter_id")?),
+            meters: Some(without_nulls(self.text(batch, "meter_id")?)),
         })
     }
 

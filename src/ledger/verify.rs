@@ -8,7 +8,7 @@ use super::format::{
 use super::snapshot::{Snapshot, last_run};
 use super::verify_sums::check_sums;
 use crate::error::{Error, Result, error};
-use crate::run::{Workers, file_names};
+use crate::run::{Workers, file_names, is_litter};
 
 /// A stray folder with a large number for its name must not make us list billions of missing runs.
 const MOST_RUNS_PAST_HEAD: u32 = 100_000;
@@ -74,9 +74,8 @@ fn stray_names(folder: &Path) -> Vec<String> {
     names
 }
 
-/// File browsers leave such files in any folder that they show.
 fn is_hidden(name: &str) -> bool {
-    name.starts_with('.')
+    name.starts_with('.') || is_litter(name)
 }
 
 fn is_run_number(name: &str) -> bool {

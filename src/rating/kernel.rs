@@ -24,15 +24,9 @@ pub(super) struct Kernel<'a> {
     pub rounding_line: Option<usize>,
     /// By the tariff's lines. All are zero between billables.
     pub sums: Vec<RunningSum>,
+    /// By the tariff's lines, where the total is rounded once: each one's amount before rounding.
+    pub exact: Vec<i128>,
     pub priced: Priced,
-}
-
-/// The sum of a bill's charges, before its adjustments.
-struct Subtotal {
-    /// Of the rounded lines.
-    cents: i128,
-    /// Of the unrounded lines, in the plan's scale.
-    exact: i128,
 }
 
 impl Kernel<'_> {
@@ -42,18 +36,10 @@ impl Kernel<'_> {
         self.fill_blocks(plan, row)?;
         self.add_varying_charges(plan, row)?;
         let charges = self.round_lines(plan, row)?;
-        let adjustments = self.adjust(plan, schedule, row)?;
-
-        let mut total = charges.cents + adjustments;
-        if let Some(line) = self.rounding_line {
-            let exact = charges
-                .exact
-                .checked_add(multiply(adjustments, plan.cents_divisor)?)?;
-            let rounded_once = divide_rounding(exact, plan.cents_divisor);
-            self.priced
-                .set_cents(line, row, Money::from_cents(rounded_once - total)?.cents());
-            total = rounded_once;
-        }
+        let total = match self.rounding_line {
+            Some(line) => self.round_once(plan, schedule, row, line, charges)?,
+            None => charges + self.adjust(plan, schedule, row)?,
+        };
         self.priced.totals[row] = Money::from_cents(total)?.cents();
         Some(())
     }
@@ -61,6 +47,7 @@ impl Kernel<'_> {
     /// Forgets a billable that was only partly priced.
     pub fn abandon(&mut self, row: usize) {
         self.sums.fill(RunningSum::default());
+        self.exact.fill(0);
         self.priced.clear(row);
     }
 
@@ -112,9 +99,10 @@ impl Kernel<'_> {
         Some(())
     }
 
+    /// Writes the charges, and returns their sum in cents.
     #[inline]
-    fn round_lines(&mut self, plan: &Plan, row: usize) -> Option<Subtotal> {
-        let mut subtotal = Subtotal { cents: 0, exact: 0 };
+    fn round_lines(&mut self, plan: &Plan, row: usize) -> Option<i128> {
+        let mut subtotal = 0;
         let mut use_so_far: i64 = 0;
         let mut ccf_so_far = 0;
         for planned in &plan.lines {
@@ -123,8 +111,10 @@ impl Kernel<'_> {
             let exact = sum.amount.checked_add(planned.constant.into())?;
             let cents = Money::from_cents(divide_rounding(exact, plan.cents_divisor))?.cents();
             self.priced.set_cents(line, row, cents);
-            subtotal.cents += i128::from(cents);
-            subtotal.exact = subtotal.exact.checked_add(exact)?;
+            subtotal += i128::from(cents);
+            if self.rounding_line.is_some() {
+                self.exact[line] = exact;
+            }
 
             if planned.reports_use {
                 // Rounding the running totals makes the tiers add up to the use.
@@ -172,4 +162,45 @@ impl Kernel<'_> {
         }
         Some(sum)
     }
+
+    /// Writes the adjustments, each worked out from unrounded lines, and the line that makes all
+    /// add up to the total. It returns that total in cents.
+    fn round_once(
+        &mut self,
+        plan: &Plan,
+        schedule: &Schedule,
+        row: usize,
+        rounding_line: usize,
+        charges: i128,
+    ) -> Option<i128> {
+        let mut cents_by_line = charges;
+        let mut cents_divisor = plan.cents_divisor;
+        for planned in &plan.adjustments {
+            let adjustment = &schedule.adjustments[planned.index];
+            let base = checked_sum(adjustment.of.iter().map(|&line| self.exact[line]))?;
+            let constant = multiply(planned.constant.into(), cents_divisor)?;
+            let exact = multiply(base, planned.rate.into())?.checked_add(constant)?;
+            // Its divisor is put under all the lines, so that nothing is divided yet.
+            for amount in &mut self.exact {
+                *amount = multiply(*amount, planned.divisor.into())?;
+            }
+            cents_divisor = multiply(cents_divisor, planned.divisor.into())?;
+            self.exact[adjustment.line] = planned.kind.limit(exact);
+
+            let cents = divide_rounding(self.exact[adjustment.line], cents_divisor);
+            self.priced
+                .set_cents(adjustment.line, row, Money::from_cents(cents)?.cents());
+            cents_by_line += cents;
+        }
+        let exact = checked_sum(self.exact.iter_mut().map(std::mem::take))?;
+        let total = divide_rounding(exact, cents_divisor);
+        let difference = Money::from_cents(total - cents_by_line)?;
+        self.priced
+            .set_cents(rounding_line, row, difference.cents());
+        Some(total)
+    }
+}
+
+fn checked_sum(mut amounts: impl Iterator<Item = i128>) -> Option<i128> {
+    amounts.try_fold(0, i128::checked_add)
 }

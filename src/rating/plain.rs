@@ -2,7 +2,7 @@
 //!
 //! This explains one bill, and decides any that the kernel leaves. Each part of the period prices
 //! the whole billable, and counts by its share of the days. Lines are rounded once, at the end,
-//! and adjustments are worked out from the rounded lines.
+//! and adjustments are worked out from the rounded lines, unless the tariff rounds only its total.
 
 use indexmap::IndexMap;
 
@@ -59,22 +59,28 @@ impl Rates {
 
         let exact_lines = weigh_parts(&parts);
         let mut lines = round_lines(tariff, &exact_lines, billable.usage)?;
-        let exact_sum: Ratio = exact_lines.values().map(|line| &line.dollars).sum();
-        let lost_to_rounding = exact_sum - sum_of(&lines);
+        // What an adjustment is taken of: the lines as they count towards the total.
+        let mut counted: IndexMap<usize, Ratio> = IndexMap::new();
+        for line in &lines {
+            counted.insert(
+                line.index,
+                as_counted(tariff, line, &exact_lines[&line.index].dollars),
+            );
+        }
         for adjustment in &schedule.adjustments {
-            if let Some(line) = adjust(tariff, adjustment, &parts, &lines)? {
+            if let Some(applied) = apply(adjustment, &parts, &counted)? {
+                let dollars = applied.dollars();
+                let label = adjustment.label.as_deref();
+                let mut line = rounded_line(tariff, adjustment.line, label, &dollars)?;
+                line.adjustment = Some(applied);
+                counted.insert(line.index, as_counted(tariff, &line, &dollars));
                 lines.push(line);
             }
         }
         if let Some(index) = tariff.rounding_line {
-            let rounded_by_line = sum_of(&lines);
-            let rounded_once = (&rounded_by_line + lost_to_rounding).nearest(Money::PLACES);
-            lines.push(rounded_line(
-                tariff,
-                index,
-                None,
-                &(rounded_once - rounded_by_line),
-            )?);
+            let rounded_once = counted.values().sum::<Ratio>().nearest(Money::PLACES);
+            let difference = rounded_once - sum_of(&lines);
+            lines.push(rounded_line(tariff, index, None, &difference)?);
         }
 
         Ok(Bill {
@@ -289,13 +295,20 @@ fn sum_of<'a>(lines: impl IntoIterator<Item = &'a BillLine>) -> Ratio {
     Money::dollars(cents)
 }
 
-/// The line of a percentage, minimum or cap, if it applies on any day.
-fn adjust(
-    tariff: &Tariff,
+/// A line's dollars: exact where only the total is rounded, and otherwise rounded.
+fn as_counted(tariff: &Tariff, line: &BillLine, exact: &Ratio) -> Ratio {
+    match tariff.rounding_line {
+        Some(_) => exact.clone(),
+        None => Money::dollars(line.amount.cents()),
+    }
+}
+
+/// A percentage, minimum or cap, if it applies on any day. `counted` is by the tariff's lines.
+fn apply(
     adjustment: &Adjustment,
     parts: &[PricedPart],
-    lines: &[BillLine],
-) -> Result<Option<BillLine>, Rejection> {
+    counted: &IndexMap<usize, Ratio>,
+) -> Result<Option<AppliedAdjustment>, Rejection> {
     let mut weighted: Option<Terms> = None;
     for PricedPart { share, facts, .. } in parts {
         if adjustment.scope.applies(facts)? {
@@ -305,27 +318,19 @@ fn adjust(
             sum.rate += share * terms.rate;
         }
     }
-    let Some(terms) = weighted else {
-        return Ok(None);
-    };
-    let base = sum_of(
-        lines
-            .iter()
-            .filter(|line| adjustment.of.contains(&line.index)),
-    );
-    let dollars = adjustment.kind.limit(&terms.dollars + &terms.rate * &base);
-    let mut line = rounded_line(
-        tariff,
-        adjustment.line,
-        adjustment.label.as_deref(),
-        &dollars,
-    )?;
-    line.adjustment = Some(AppliedAdjustment {
+    let base = adjustment.of.iter().filter_map(|line| counted.get(line));
+    Ok(weighted.map(|terms| AppliedAdjustment {
         kind: adjustment.kind,
-        base,
+        base: base.sum(),
         terms,
-    });
-    Ok(Some(line))
+    }))
+}
+
+impl AppliedAdjustment {
+    fn dollars(&self) -> Ratio {
+        self.kind
+            .limit(&self.terms.dollars + &self.terms.rate * &self.base)
+    }
 }
 
 fn attributes_used(tariff: &Tariff, profile: &Profile) -> Vec<BillAttribute> {

@@ -90,6 +90,7 @@ impl<'a> Pricer<'a> {
             billables,
             rounding_line: tariff.rounding_line,
             sums: vec![RunningSum::default(); tariff.lines.len()],
+            exact: vec![0; tariff.lines.len()],
             priced: Priced::new(tariff.lines.len(), billables.len()),
         };
         for row in (0..billables.len()).filter(|&row| is_wanted(row)) {

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use indexmap::IndexSet;
 
 use super::binding::Binding;
-use super::hints::missing_column;
+use super::hints::no_account_column;
 use super::ids::{Ids, MeterKey};
 use super::mapping::Mapping;
 use super::meters::Meters;
@@ -18,7 +18,7 @@ use crate::words::quote;
 
 /// Measured attributes are first read to this many places, so that a count of 2.5 is seen as wrong.
 pub(super) const MEASURE_PLACES: u32 = 9;
-/// Readings of a register, its multiplier and its dials are read to this many places.
+/// Readings of a register, and its dials, are read to this many places.
 pub(super) const REGISTER_PLACES: u32 = 6;
 
 #[derive(Default)]
@@ -30,6 +30,7 @@ pub(crate) struct Accounts {
     texts: HashMap<String, TextColumn>,
     numbers: HashMap<String, ParsedColumn>,
     pub(super) headers: Vec<String>,
+    pub(super) unused_headers: Vec<String>,
     /// An account that has reads but no entry, once one has been met.
     pub unlisted: OnceLock<String>,
 }
@@ -66,8 +67,11 @@ impl Accounts {
             accounts.headers.extend_from_slice(&table.headers);
             let binding = Binding::new(Arc::clone(table), tariff, mapping)?;
             if binding.field("account_id").column.is_none() {
-                return Err(missing_column(&binding, "account_id", &["account_id"]));
+                return Err(no_account_column(&binding));
             }
+            let unused = binding.unused_columns().into_iter();
+            let unused = unused.map(|column| table.headers[column].clone());
+            accounts.unused_headers.extend(unused);
             for batch in table.batches() {
                 accounts.add(tariff, &binding, &batch?)?;
             }
@@ -88,19 +92,22 @@ impl Accounts {
             .iter()
             .filter(|attribute| !attribute.is_measured);
         let categories = categories.map(|attribute| attribute.name.as_str());
-        for name in categories.chain(["schedule", "active"]) {
+        for name in categories.chain(["schedule", "active", "usage_unit"]) {
             if let Some(cells) = binding.coded_in_file(name, batch)? {
                 self.store_texts(name, cells, &listings)
                     .map_err(|fault| fault.error(name, &ids, binding, batch))?;
             }
+        }
+        if let Some(cells) = binding.exact_in_file("multiplier", batch)? {
+            self.store_texts("multiplier", cells, &listings)
+                .map_err(|fault| fault.error("multiplier", &ids, binding, batch))?;
         }
         let measures = tariff
             .attributes
             .iter()
             .filter(|attribute| attribute.is_measured);
         let measures = measures.map(|attribute| (attribute.name.as_str(), MEASURE_PLACES));
-        let of_register = [("multiplier", REGISTER_PLACES), ("dials", REGISTER_PLACES)];
-        for (name, places) in measures.chain(of_register) {
+        for (name, places) in measures.chain([("dials", REGISTER_PLACES)]) {
             if let Some(cells) = binding.numbers_in_file(name, places, batch)? {
                 self.store_numbers(name, &cells, &listings)
                     .map_err(|fault| fault.error(name, &ids, binding, batch))?;

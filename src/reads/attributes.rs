@@ -4,11 +4,14 @@ use std::cell::OnceCell;
 
 use super::accounts::MEASURE_PLACES;
 use super::cells::Cells;
+use super::months;
 use crate::error::Result;
 use crate::rejection::{Reason, Rejection, Rejections};
 use crate::tables::columns::{self, Coded, Integers, Numbering, Parsed, is_absent};
+use crate::tables::is_error_value;
 use crate::tariff::{Attribute, Tariff, Value};
-use crate::units::Ratio;
+use crate::units::{Period, Ratio};
+use crate::words::quote;
 
 /// A schedule with the attributes that sort reads into kinds. Millions of reads share a few
 /// hundred.
@@ -69,11 +72,12 @@ impl Attributes {
     pub(super) fn decode(
         tariff: &Tariff,
         cells: &Cells,
+        periods: &[Period],
         rejections: &mut Rejections,
     ) -> Result<Self> {
-        let mut attributes = Categories::read(tariff, cells)?.into_profiles(rejections);
+        let mut attributes = Categories::read(tariff, cells, periods)?.into_profiles(rejections);
         for index in 0..tariff.attributes.len() {
-            let measures = attributes.decode_measure(tariff, index, cells, rejections)?;
+            let measures = attributes.decode_measure(tariff, index, cells, periods, rejections)?;
             attributes.measures.push(measures);
         }
         Ok(attributes)
@@ -85,6 +89,7 @@ impl Attributes {
         tariff: &Tariff,
         index: usize,
         cells: &Cells,
+        periods: &[Period],
         rejections: &mut Rejections,
     ) -> Result<Option<Integers>> {
         let attribute = &tariff.attributes[index];
@@ -100,7 +105,14 @@ impl Attributes {
         if !attribute.is_measured || !is_used_by_profile.contains(&true) {
             return Ok(None);
         }
-        let Some(mut numbers) = cells.numbers(&attribute.name, MEASURE_PLACES)? else {
+        let numbers = if attribute.is_month() {
+            Some(months::as_measures(&months::of_reads(
+                attribute, cells, periods,
+            )?))
+        } else {
+            cells.numbers(&attribute.name, MEASURE_PLACES)?
+        };
+        let Some(mut numbers) = numbers else {
             return Ok(None);
         };
         let rule = MeasureRule::of(attribute);
@@ -161,6 +173,14 @@ fn bad_measure(attribute: &Attribute, cells: &Cells, row: usize) -> Rejection {
     Reason::BadAttribute.because(attribute.bad_number(text))
 }
 
+fn not_a_value(attribute: &Attribute, text: &str) -> Rejection {
+    Reason::BadAttribute.because(format!(
+        "{} is {}: a spreadsheet shows that in place of a value; mend the cell",
+        attribute.name,
+        quote(text)
+    ))
+}
+
 /// The columns that a profile is made of, still as text.
 struct Categories<'a> {
     tariff: &'a Tariff,
@@ -172,13 +192,15 @@ struct Categories<'a> {
 }
 
 impl<'a> Categories<'a> {
-    fn read(tariff: &'a Tariff, cells: &Cells) -> Result<Self> {
+    fn read(tariff: &'a Tariff, cells: &Cells, periods: &[Period]) -> Result<Self> {
         let schedules = cells.coded("schedule")?;
         let schedules = schedules.expect("a file is opened only if something gives the schedule");
         let mut attributes = Vec::new();
         for attribute in &tariff.attributes {
             attributes.push(if attribute.is_measured {
                 None
+            } else if attribute.is_month() {
+                Some(months::of_reads(attribute, cells, periods)?)
             } else {
                 cells.coded(&attribute.name)?
             });
@@ -258,6 +280,9 @@ impl<'a> Categories<'a> {
             let text = self.attributes[index]
                 .as_ref()
                 .map_or("", |column| column.get(row));
+            if is_error_value(text) {
+                return Err(not_a_value(&self.tariff.attributes[index], text));
+            }
             if !is_absent(text) {
                 let value = self.tariff.attributes[index].parse(text);
                 let value = value.map_err(|fault| Reason::BadAttribute.because(fault.message()))?;

@@ -7,6 +7,7 @@ use arrow_array::{ArrayRef, DictionaryArray, Int32Array, StringArray};
 
 use super::mapping::Mapping;
 use super::names::{DATES, NUMBERS, alias, names};
+use super::unit_column::find_unit_column;
 use crate::error::{Context, Error, ErrorKind, Place, Result, Setting, message};
 use crate::tables::columns::{self, Coded, DateForm, Parsed, ParsedColumn};
 use crate::tables::{Batch, Conventions, Table};
@@ -59,7 +60,9 @@ pub(super) trait Form: Copy {
 
 pub(super) struct Binding {
     pub table: Arc<Table>,
-    conventions: Conventions,
+    pub conventions: Conventions,
+    pub date_columns: Vec<usize>,
+    pub number_columns: Vec<usize>,
     fields: HashMap<String, Field>,
 }
 
@@ -79,7 +82,13 @@ impl Binding {
                 },
             );
         }
-        let number_columns = tariff
+        let unit_field = fields
+            .get_mut("usage_unit")
+            .expect("it is one of our names");
+        if unit_field.column.is_none() && unit_field.mapped_header.is_none() {
+            unit_field.column = find_unit_column(&table, tariff, mapping)?;
+        }
+        let number_columns: Vec<usize> = tariff
             .attributes
             .iter()
             .filter(|attribute| attribute.is_number())
@@ -87,12 +96,19 @@ impl Binding {
             .chain(NUMBERS)
             .filter_map(|name| fields[name].column)
             .collect();
-        let date_columns = DATES
+        let date_columns: Vec<usize> = DATES
             .iter()
             .filter_map(|&name| fields[name].column)
             .collect();
-        let conventions = Conventions::new(&table, &mapping.options, date_columns, number_columns);
+        let conventions = Conventions::new(
+            &table,
+            &mapping.options,
+            date_columns.clone(),
+            number_columns.clone(),
+        );
         Ok(Self {
+            date_columns,
+            number_columns,
             table,
             conventions,
             fields,
@@ -107,6 +123,13 @@ impl Binding {
         self.fields
             .iter()
             .map(|(name, field)| (name.as_str(), field))
+    }
+
+    /// The columns that none of our names is taken from.
+    pub fn unused_columns(&self) -> Vec<usize> {
+        let used: Vec<usize> = self.fields.values().filter_map(|it| it.column).collect();
+        let columns = 0..self.table.headers.len();
+        columns.filter(|column| !used.contains(column)).collect()
     }
 
     /// Those of `all` that the file has, in the order to try them.
@@ -159,6 +182,18 @@ impl Binding {
         self.convert(name, batch, |array| {
             columns::numbers(array, places, &self.conventions)
         })
+    }
+
+    /// A name's numbers with all their digits, likewise without its default.
+    pub fn exact_in_file(&self, name: &str, batch: &Batch) -> Result<Option<Coded>> {
+        self.convert(name, batch, |array| {
+            columns::exact_numbers(array, &self.conventions)
+        })
+    }
+
+    /// A name's default, which must be a number.
+    pub fn exact_default(&self, name: &str) -> Result<Option<Ratio>> {
+        self.parse_default(name, Ratio::parse)
     }
 
     /// The digits of a name's default.

@@ -21,6 +21,23 @@ impl Cells<'_> {
     /// `None` if nothing gives the name a value.
     pub fn coded(&self, name: &str) -> Result<Option<Coded>> {
         let in_file = self.binding.coded_in_file(name, self.batch)?;
+        Ok(self.fill_in(name, in_file))
+    }
+
+    /// As [`Self::coded`], with every cell empty where nothing gives the name a value.
+    pub fn coded_or_empty(&self, name: &str) -> Result<Coded> {
+        let coded = self.coded(name)?;
+        Ok(coded.unwrap_or_else(|| Coded::repeating("", self.len())))
+    }
+
+    /// As [`Self::coded`], for numbers of which every digit counts.
+    pub fn exact_numbers(&self, name: &str) -> Result<Option<Coded>> {
+        self.binding.exact_default(name)?;
+        let in_file = self.binding.exact_in_file(name, self.batch)?;
+        Ok(self.fill_in(name, in_file))
+    }
+
+    fn fill_in(&self, name: &str, in_file: Option<Coded>) -> Option<Coded> {
         let of_accounts = self
             .accounts
             .as_ref()
@@ -30,13 +47,13 @@ impl Cells<'_> {
             (in_file, of_accounts) => in_file.or(of_accounts),
         };
         let Some(default) = &self.binding.field(name).default else {
-            return Ok(coded);
+            return coded;
         };
         let mut coded = coded.unwrap_or_else(|| Coded::repeating("", self.len()));
         for value in coded.values.iter_mut().filter(|value| is_absent(value)) {
             value.clone_from(default);
         }
-        Ok(Some(coded))
+        Some(coded)
     }
 
     /// The digits of each value, or `None` if nothing gives the name any.

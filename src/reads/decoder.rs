@@ -4,25 +4,37 @@ use std::sync::Arc;
 
 use super::accounts::Accounts;
 use super::attributes::Attributes;
-use super::binding::{Binding, Field, Form};
+use super::binding::Binding;
 use super::cells::Cells;
-use super::hints::{missing_column, no_such_header};
+use super::doubts::Doubts;
+use super::estimates::Estimates;
+use super::hints::{Lacking, no_such_header, no_use_column};
 use super::ids::Ids;
 use super::mapping::Mapping;
-use super::periods::{self, PeriodForm};
+use super::periods::{DecodedPeriods, PeriodReader};
+use super::rejects_file::RejectsFile;
 use super::rows::Rows;
-use super::usage::{self, DecodedUsage, UseForm};
-use crate::error::{Context, Error, ErrorKind, Result, Setting};
+use super::unit_column::unit_names;
+use super::usage::{DecodedUsage, UsageReader};
+use crate::error::{Context, Error, ErrorKind, Result, Setting, message};
 use crate::rejection::{Reason, Rejections};
-use crate::tables::{Batch, Table, parse_flag};
+use crate::tables::{Batch, ReadOptions, Table};
 use crate::tariff::Tariff;
+use crate::units::Unit;
+use crate::words::quote;
 
 pub(crate) struct Decoder {
     tariff: Tariff,
     binding: Binding,
     accounts: Option<Arc<Accounts>>,
-    period_forms: Vec<PeriodForm>,
-    use_forms: Vec<UseForm>,
+    options: ReadOptions,
+    periods: PeriodReader,
+    usage: UsageReader,
+    heeds_estimates: bool,
+    is_kept_by_ledger: bool,
+    rejects_file: Option<RejectsFile>,
+    /// Where the file has no column for the use: the error to give if a price turns out to need it.
+    no_use_column: Option<Error>,
 }
 
 impl Decoder {
@@ -34,16 +46,27 @@ impl Decoder {
         mapping: &Mapping,
     ) -> Result<Self> {
         let binding = Binding::new(table, tariff, mapping)?;
+        let has_units = binding.field("usage_unit").is_given()
+            || accounts.as_ref().is_some_and(|it| it.has("usage_unit"));
+        let usage = UsageReader::new(&binding, tariff, mapping, has_units);
         let decoder = Self {
             tariff: tariff.clone(),
-            period_forms: binding.forms(&PeriodForm::ALL),
-            use_forms: usage::forms(&binding, tariff),
+            options: mapping.options.clone(),
+            periods: PeriodReader::new(&binding, tariff, mapping),
+            no_use_column: usage.forms.is_empty().then(|| no_use_column(&binding)),
+            usage,
+            is_kept_by_ledger: mapping.is_for_kept_reads,
+            heeds_estimates: mapping.heeds_estimates,
+            rejects_file: RejectsFile::recognise(&binding.table),
             binding,
             accounts,
         };
         decoder.check_mapped_headers()?;
         decoder.check_defaults()?;
         decoder.check_needed_columns()?;
+        if !decoder.is_kept_by_ledger {
+            decoder.doubts().log_of_headers();
+        }
         Ok(decoder)
     }
 
@@ -65,12 +88,38 @@ impl Decoder {
         self.binding.field("account_id").column
     }
 
-    pub fn decode(&self, batch: Batch) -> Result<Rows> {
+    /// A cell of the file in a spelling that means the same in any other file, if it needs one.
+    pub fn unmistakable(&self, column: usize, cell: &str) -> Option<String> {
+        let binding = &self.binding;
+        if binding.date_columns.contains(&column) {
+            return binding.conventions.unmistakable_date(cell.trim());
+        }
+        if binding.number_columns.contains(&column) {
+            return binding.conventions.unmistakable_number(cell);
+        }
+        None
+    }
+
+    /// Whether a column is read as text, whatever type the file gives it.
+    pub fn reads_as_text(&self, column: usize) -> bool {
+        let binding = &self.binding;
+        binding
+            .fields()
+            .any(|(_, field)| field.column == Some(column))
+            && !binding.date_columns.contains(&column)
+            && !binding.number_columns.contains(&column)
+    }
+
+    pub fn decode(&self, mut batch: Batch) -> Result<Rows> {
         let mut rejections = Rejections::none(batch.len());
         for overrun in &batch.overruns {
             rejections.reject(overrun.index, || {
                 Reason::MalformedRow.because(&overrun.fault)
             });
+        }
+        if let Some(rejects_file) = &self.rejects_file {
+            RejectsFile::unguard(&mut batch);
+            rejects_file.reject_malformed(&batch, &mut rejections);
         }
         let ids = Ids::read(&self.binding, &batch)?;
         if self.binding.field("account_id").is_given() {
@@ -81,44 +130,58 @@ impl Decoder {
             batch: &batch,
             accounts: self.accounts.as_ref().map(|accounts| accounts.join(&ids)),
         };
-        let attributes = Attributes::decode(&self.tariff, &cells, &mut rejections)?;
-        let periods = periods::decode(&cells, &self.period_forms, &mut rejections)?;
-        if self.needs_dates() {
-            for (row, period) in periods.iter().enumerate() {
-                if period.dated().is_none() {
-                    rejections.reject(row, || Reason::BadPeriod.because("the period is missing"));
-                }
-            }
+        // An attribute may need the period, but a row's first fault is looked for in its attributes.
+        let dates = self.periods.decode(&cells)?;
+        let attributes = Attributes::decode(&self.tariff, &cells, &dates.periods, &mut rejections)?;
+        self.reject_bad_periods(&dates, &mut rejections);
+        let DecodedUsage { usage, rollovers } = self.usage.decode(&cells, &mut rejections)?;
+        if self.heeds_estimates {
+            Estimates::read(&self.binding, &batch)?.reject_unknown(&mut rejections);
         }
-        let DecodedUsage { usage, rollovers } =
-            usage::decode(&cells, &self.use_forms, self.tariff.unit, &mut rejections)?;
-        Ok(Rows {
+        let rows = Rows {
             given: batch,
             ids,
             attributes,
-            periods,
+            periods: dates.periods,
             usage,
             rollovers,
             rejections,
-            no_use_column: self.no_use_column(),
-        })
+            no_use_column: self.no_use_column.clone(),
+        };
+        if !self.is_kept_by_ledger {
+            self.doubts().log_of_rows(&rows);
+        }
+        Ok(rows)
     }
 
     /// Which rows an `estimated` column marks. Only the ledger asks.
     pub fn estimated(&self, batch: &Batch) -> Result<Vec<bool>> {
-        let Some(coded) = self.binding.coded_in_file("estimated", batch)? else {
-            return Ok(vec![false; batch.len()]);
-        };
-        let flags: Vec<bool> = coded
-            .values
-            .iter()
-            .map(|text| parse_flag(text) == Some(true))
-            .collect();
-        Ok(coded
-            .codes
-            .iter()
-            .map(|&code| flags[code as usize])
-            .collect())
+        Ok(Estimates::read(&self.binding, batch)?.by_row())
+    }
+
+    fn reject_bad_periods(&self, dates: &DecodedPeriods, rejections: &mut Rejections) {
+        for fault in &dates.faults {
+            rejections.reject(fault.row, || fault.rejection.clone());
+        }
+        if !self.needs_dates() {
+            return;
+        }
+        for (row, period) in dates.periods.iter().enumerate() {
+            if period.dated().is_none() {
+                rejections.reject(row, || Reason::BadPeriod.because("the period is missing"));
+            }
+        }
+    }
+
+    fn doubts(&self) -> Doubts<'_> {
+        Doubts {
+            binding: &self.binding,
+            options: &self.options,
+            tariff: &self.tariff,
+            accounts: self.accounts.as_deref(),
+            period_forms: &self.periods.forms,
+            use_forms: &self.usage.forms,
+        }
     }
 
     /// Rates with no dates are for analysis, where a read needs neither an account nor a period.
@@ -152,47 +215,29 @@ impl Decoder {
                 checked.map_err(|error| error.classed_as(ErrorKind::BadOption))?;
             }
         }
+        if let Some(unit) = &self.binding.field("usage_unit").default
+            && Unit::parse(unit).is_none()
+        {
+            let fault = format!(
+                " usage_unit is {}; write one of {}",
+                quote(unit),
+                unit_names()
+            );
+            return Err(Error::new(
+                ErrorKind::BadOption,
+                message![Setting::Default, fault],
+            ));
+        }
         Ok(())
     }
 
     fn check_needed_columns(&self) -> Result<()> {
-        let mut lacking = Vec::new();
-        if self.needs_dates() && !self.binding.field("account_id").is_given() {
-            lacking.push("account_id");
-        }
-        if !self.is_in_accounts("schedule") && !self.binding.field("schedule").is_given() {
-            lacking.push("schedule");
-        }
-        let mut candidates = lacking.clone();
-        if self.needs_dates() && self.period_forms.is_empty() {
-            lacking.push(
-                "the period (period_start and period_end, previous_read_date and read_date, \
-                 or month)",
-            );
-            let mut forms = PeriodForm::ALL.into_iter();
-            let half_given = forms.find(|form| self.binding.fields_of(form).any(Field::is_given));
-            candidates.extend(half_given.unwrap_or(PeriodForm::ServiceDays).names());
-        }
-        if lacking.is_empty() {
-            return Ok(());
-        }
-        Err(missing_column(
-            &self.binding,
-            &lacking.join(" or "),
-            &candidates,
-        ))
-    }
-
-    fn no_use_column(&self) -> Option<Error> {
-        if !self.use_forms.is_empty() {
-            return None;
-        }
-        let what = "the use (usage_ccf, usage_gallons, usage_kgal, usage_cf, \
-                    or previous_read and current_read)";
-        Some(missing_column(
-            &self.binding,
-            what,
-            &["usage_gallons", "usage_ccf"],
-        ))
+        let binding = &self.binding;
+        let lacking = Lacking {
+            account: self.needs_dates() && !binding.field("account_id").is_given(),
+            schedule: !self.is_in_accounts("schedule") && !binding.field("schedule").is_given(),
+            period: self.needs_dates() && self.periods.forms.is_empty(),
+        };
+        lacking.error(binding).map_or(Ok(()), Err)
     }
 }

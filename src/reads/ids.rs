@@ -5,8 +5,8 @@ use arrow_array::{Array, StringArray};
 use super::binding::Binding;
 use crate::error::Result;
 use crate::rejection::{Reason, Rejection, Rejections};
-use crate::tables::Batch;
 use crate::tables::columns::{self, take_text};
+use crate::tables::{Batch, is_error_value};
 use crate::words::quote;
 
 /// Words that mark an account id as the label of a row of totals.
@@ -75,7 +75,7 @@ impl Ids {
         let accounts = binding.text("account_id", batch)?;
         Ok(Self {
             accounts: accounts.unwrap_or_else(|| StringArray::new_null(batch.len())),
-            meters: binding.text("meter_id", batch)?,
+            meters: binding.text("meter_id", batch)?.map(without_nulls),
         })
     }
 
@@ -89,7 +89,34 @@ impl Ids {
                 rejections.reject(row, || rejection);
             }
         }
+        let Some(meters) = &self.meters else { return };
+        for row in 0..self.len() {
+            let meter = columns::at(meters, row);
+            if !is_all_digits(meter)
+                && let Some(rejection) = damage("meter_id", meter)
+            {
+                rejections.reject(row, || rejection);
+            }
+        }
     }
+}
+
+/// Meter ids in which each way to write "none", such as `NULL`, is empty.
+pub(crate) fn without_nulls(meters: StringArray) -> StringArray {
+    if !meters
+        .iter()
+        .flatten()
+        .any(|id| !id.is_empty() && is_null(id))
+    {
+        return meters;
+    }
+    let ids = meters.iter();
+    ids.map(|id| id.filter(|id| !is_null(id))).collect()
+}
+
+/// Whether an id is absent, or is what Python writes for one that is.
+fn is_null(id: &str) -> bool {
+    columns::is_absent(id) || matches!(id, "NaN" | "nan" | "None" | "<NA>")
 }
 
 /// Most ids are, and none of those is at fault. A fold does not branch on each byte as `all` would.
@@ -101,20 +128,26 @@ fn is_all_digits(account: &str) -> bool {
 }
 
 fn account_fault(account: &str) -> Option<Rejection> {
-    if columns::is_absent(account) || account == "NaN" || account.starts_with("#N/A") {
+    if is_null(account) || account.starts_with("#N/A") {
         return Some(Reason::BadAccount.because("account_id is missing"));
     }
     if account.split([' ', ':', '*', '(']).any(is_totals_word) {
         let fault = format!("{} is a row of totals, not a read", quote(account));
         return Some(Reason::TotalsRow.because(fault));
     }
-    if is_in_scientific_notation(account) {
-        return Some(Reason::BadAccount.because(format!(
-            "account_id is {}: it has lost digits as a number; export the column as text",
-            quote(account)
-        )));
-    }
-    None
+    damage("account_id", account)
+}
+
+/// What a spreadsheet has done to an id, if anything.
+fn damage(name: &str, id: &str) -> Option<Rejection> {
+    let fault = if is_error_value(id) {
+        "a spreadsheet shows that in place of a value; mend the cell"
+    } else if is_in_scientific_notation(id) {
+        "it has lost digits as a number; export the column as text"
+    } else {
+        return None;
+    };
+    Some(Reason::BadAccount.because(format!("{name} is {}: {fault}", quote(id))))
 }
 
 fn is_totals_word(word: &str) -> bool {

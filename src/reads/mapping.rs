@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 
+use arrow_array::timezone::Tz;
+
 use super::names::{check_name, headers};
-use crate::error::{Result, Setting};
-use crate::tables::{DateOrder, DecimalMark, ReadOptions};
+use crate::error::{Result, Setting, error};
+use crate::tables::{DateOrder, DecimalMark, ReadLog, ReadOptions};
 use crate::tariff::Tariff;
-use crate::words::fold;
+use crate::words::{fold, quote};
 
 /// How to read a utility's own files: their headers, their codes, and what they leave out.
 ///
@@ -31,6 +33,10 @@ pub struct Mapping {
     meanings: Vec<Meaning>,
     /// Puts every read on the tariff's first schedule, for checking reads that are not priced.
     pub(crate) ignores_schedule: bool,
+    /// Whether the command cares which reads are estimated, and so must understand each code.
+    pub(crate) heeds_estimates: bool,
+    /// Whether the reads are those that a ledger kept, which passed its checks when it took them.
+    pub(super) is_for_kept_reads: bool,
 }
 
 /// A value that was given for a name.
@@ -110,6 +116,25 @@ impl Mapping {
         self
     }
 
+    /// Names the zone in which a timestamp falls on its day, such as `America/Los_Angeles`.
+    ///
+    /// It applies to moments that have a zone or an offset of their own, as those in UTC do.
+    ///
+    /// # Errors
+    ///
+    /// If the name is neither in the IANA database nor an offset such as `-08:00`.
+    pub fn time_zone(mut self, name: &str) -> Result<Self> {
+        self.options.time_zone = Some(time_zone(name)?);
+        Ok(self)
+    }
+
+    /// The same for one command, with a log of its own.
+    pub(crate) fn with_new_log(&self) -> Self {
+        let mut mapping = self.clone();
+        mapping.options.log = ReadLog::new();
+        mapping
+    }
+
     /// Refuses a name that is neither ours nor an attribute of one of `tariffs`.
     pub(crate) fn check(&self, tariffs: &[&Tariff]) -> Result<()> {
         for column in &self.columns {
@@ -146,9 +171,10 @@ impl Mapping {
         }
     }
 
-    /// For reads that are in our names and spellings, but may lack an attribute.
-    pub(super) fn defaults_only(&self) -> Self {
+    /// A ledger's reads are in our names and spellings, but may lack an attribute.
+    pub(super) fn for_kept_reads(&self) -> Self {
         Self {
+            is_for_kept_reads: true,
             meanings: Vec::new(),
             ..self.without_columns()
         }
@@ -183,4 +209,14 @@ impl Mapping {
         let mapped = self.columns.iter().map(|column| column.value.as_str());
         headers(tariff).chain(mapped).map(str::to_owned).collect()
     }
+}
+
+pub(crate) fn time_zone(name: &str) -> Result<Tz> {
+    name.parse().map_err(|_| {
+        let found = quote(name);
+        error!(
+            BadOption,
+            "{found} is no time zone; write a name such as America/Los_Angeles"
+        )
+    })
 }

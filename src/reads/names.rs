@@ -2,10 +2,19 @@
 
 use crate::error::{Error, ErrorKind, Result, Setting, message};
 use crate::tariff::Tariff;
+use crate::units::Unit;
 use crate::words::{fold, quote, suggest};
 
 /// The columns that say whose read it is and what sort, and are read as text.
-pub(super) const LABELS: [&str; 5] = ["account_id", "meter_id", "schedule", "estimated", "active"];
+pub(super) const LABELS: [&str; 7] = [
+    "account_id",
+    "meter_id",
+    "schedule",
+    "estimated",
+    "active",
+    "usage_unit",
+    "rollover",
+];
 
 pub(super) const DATES: [&str; 5] = [
     "period_start",
@@ -15,7 +24,7 @@ pub(super) const DATES: [&str; 5] = [
     "month",
 ];
 
-pub(super) const NUMBERS: [&str; 11] = [
+pub(super) const NUMBERS: [&str; 18] = [
     "usage",
     "usage_ccf",
     "usage_hcf",
@@ -23,11 +32,40 @@ pub(super) const NUMBERS: [&str; 11] = [
     "usage_kgal",
     "usage_cf",
     "usage_kl",
+    "usage_mcf",
+    "usage_hundred_gallons",
+    "usage_million_gallons",
+    "usage_litres",
+    "usage_acre_feet",
     "previous_read",
     "current_read",
     "multiplier",
     "dials",
+    "days",
+    "year",
 ];
+
+/// The column that gives use in a unit.
+pub(crate) const fn usage_column(unit: Unit) -> &'static str {
+    match unit {
+        Unit::Ccf => "usage_ccf",
+        Unit::Kgal => "usage_kgal",
+        Unit::Gallons => "usage_gallons",
+        Unit::CubicFeet => "usage_cf",
+        Unit::Kilolitres => "usage_kl",
+        Unit::Mcf => "usage_mcf",
+        Unit::HundredGallons => "usage_hundred_gallons",
+        Unit::MillionGallons => "usage_million_gallons",
+        Unit::Litres => "usage_litres",
+        Unit::AcreFeet => "usage_acre_feet",
+    }
+}
+
+/// Whether a tariff uses a name or a header for an attribute of its own.
+pub(super) fn is_attribute(name: &str, tariff: &Tariff) -> bool {
+    let mut attributes = tariff.attributes.iter();
+    attributes.any(|attribute| fold(&attribute.name) == fold(name))
+}
 
 /// Every name that a column can have under a tariff: ours, and the tariff's attributes.
 pub(super) fn names(tariff: &Tariff) -> impl Iterator<Item = &str> {

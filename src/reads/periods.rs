@@ -1,140 +1,304 @@
 //! The period of each read, from whichever of its forms the row fills in.
 
-use super::binding::Form;
+use super::binding::Binding;
 use super::cells::Cells;
-use crate::error::Result;
-use crate::rejection::{Reason, Rejection, Rejections};
-use crate::tables::columns::{DateForm, Parsed};
+use super::hints::{advice_on_intervals, dates_taken_as};
+use super::mapping::Mapping;
+use super::months::SplitMonths;
+use super::names::is_attribute;
+use super::period_forms::{DateKind, PeriodForm};
+use crate::error::{Result, message};
+use crate::rejection::{Reason, RejectedRow, Rejection};
+use crate::tables::columns::{DateForm, Parsed, ParsedColumn};
+use crate::tables::{SECONDS_IN_HOUR, WrittenTime};
+use crate::tariff::{Attribute, Tariff};
 use crate::units::{Day, Period};
-use crate::words::quote;
+use crate::words::{grouped, quote};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum PeriodForm {
-    /// The first and last day of service.
-    ServiceDays,
-    /// The days on which the meter was read. The later one belongs to the next period.
-    ReadDates,
-    Month,
+/// Five years with two leap days. A longer period comes from a misread date.
+const MOST_DAYS: i32 = 5 * 365 + 2;
+/// The shortest day is that on which clocks go forward, and it may be written to end at 23:59.
+const SECONDS_IN_SHORTEST_DAY: i64 = 22 * SECONDS_IN_HOUR as i64;
+const SECONDS_IN_DAY: i64 = 24 * SECONDS_IN_HOUR as i64;
+/// A count of days is read to hundredths, as one that is worked out from times may have a fraction.
+const DAYS_PLACES: u32 = 2;
+const ONE_DAY: i64 = 10_i64.pow(DAYS_PLACES);
+
+/// How the periods of one file are read.
+pub(super) struct PeriodReader {
+    pub forms: Vec<PeriodForm>,
+    /// Whether a column named `days` is the period's, and not an attribute of the tariff.
+    has_days: bool,
+    /// Whether a read needs no period, and its `month` may be just an attribute.
+    month_may_lack_year: bool,
+    most_days: i32,
 }
 
-impl PeriodForm {
-    pub const ALL: [Self; 3] = [Self::ServiceDays, Self::ReadDates, Self::Month];
+pub(super) struct DecodedPeriods {
+    /// A row that fills in none of the forms is undated.
+    pub periods: Vec<Period>,
+    pub faults: Vec<RejectedRow>,
+}
 
-    fn first_name(self) -> &'static str {
-        self.names()[0]
+impl PeriodReader {
+    pub fn new(binding: &Binding, tariff: &Tariff, mapping: &Mapping) -> Self {
+        let has_days = !is_attribute("days", tariff);
+        let mut all = PeriodForm::ALL.to_vec();
+        all.retain(|form| has_days || !matches!(form, PeriodForm::EndAndDays(_)));
+        Self {
+            forms: binding.forms(&all),
+            has_days,
+            month_may_lack_year: tariff.effective.is_empty()
+                && tariff.attributes.iter().any(Attribute::is_month),
+            most_days: if mapping.is_for_kept_reads {
+                i32::MAX
+            } else {
+                MOST_DAYS
+            },
+        }
     }
 
-    fn last_name(self) -> &'static str {
-        self.names()[self.names().len() - 1]
+    pub fn decode(&self, cells: &Cells) -> Result<DecodedPeriods> {
+        let mut filler = PeriodFiller {
+            reader: self,
+            cells,
+            periods: vec![Period::UNDATED; cells.len()],
+            faults: Vec::new(),
+        };
+        for &form in &self.forms {
+            if !filler.periods.contains(&Period::UNDATED) {
+                break;
+            }
+            match form {
+                PeriodForm::TwoDates(kind) => filler.fill_from_dates(kind)?,
+                PeriodForm::Month => filler.fill_from_months()?,
+                PeriodForm::EndAndDays(kind) => filler.fill_from_ends(kind)?,
+            }
+        }
+        Ok(DecodedPeriods {
+            periods: filler.periods,
+            faults: filler.faults,
+        })
     }
 }
 
-impl Form for PeriodForm {
-    fn names(&self) -> &[&'static str] {
-        match self {
-            Self::ServiceDays => &["period_start", "period_end"],
-            Self::ReadDates => &["previous_read_date", "read_date"],
-            Self::Month => &["month"],
-        }
-    }
+/// Fills in the rows that have no period yet, from one form after another.
+struct PeriodFiller<'a> {
+    reader: &'a PeriodReader,
+    cells: &'a Cells<'a>,
+    periods: Vec<Period>,
+    faults: Vec<RejectedRow>,
 }
 
-/// A row that fills in none of the `forms` is undated.
-pub(super) fn decode(
-    cells: &Cells,
-    forms: &[PeriodForm],
-    rejections: &mut Rejections,
-) -> Result<Vec<Period>> {
-    let mut periods = vec![Period::UNDATED; cells.len()];
-    for &form in forms {
-        if !periods.contains(&Period::UNDATED) {
-            break;
-        }
-        match form {
-            PeriodForm::Month => fill_from_months(cells, &mut periods, rejections)?,
-            _ => fill_from_dates(cells, form, &mut periods, rejections)?,
-        }
-    }
-    Ok(periods)
-}
-
-fn fill_from_dates(
-    cells: &Cells,
-    form: PeriodForm,
-    periods: &mut [Period],
-    rejections: &mut Rejections,
-) -> Result<()> {
-    let firsts = cells
-        .binding
-        .days(form.first_name(), DateForm::Day, cells.batch)?;
-    let lasts = cells
-        .binding
-        .days(form.last_name(), DateForm::Day, cells.batch)?;
-    let days_after_service = i32::from(form == PeriodForm::ReadDates);
-    let dates = firsts.iter().zip(lasts.iter());
-    for (row, (period, dates)) in periods.iter_mut().zip(dates).enumerate() {
-        if period.dated().is_some() {
-            continue;
-        }
-        match dates {
-            (Parsed::Value(first), Parsed::Value(last)) => {
-                let first = Day(first as i32);
-                let last = Day(last as i32);
-                *period = Period::between(first, last - days_after_service);
-                if period.days() < 1 {
-                    rejections.reject(row, || runs_backwards(form, first, last));
+impl PeriodFiller<'_> {
+    fn fill_from_dates(&mut self, kind: DateKind) -> Result<()> {
+        let firsts = self.dates(kind.first_name())?;
+        let lasts = self.dates(kind.last_name())?;
+        let counts = self.counts_in_file()?;
+        for (row, dates) in firsts.iter().zip(lasts.iter()).enumerate() {
+            if self.periods[row].dated().is_some() {
+                continue;
+            }
+            let count = counts.as_ref().and_then(|counts| counts.get(row).value());
+            match dates {
+                (Parsed::Value(first), Parsed::Value(last)) => {
+                    let last_of_service = Day(last as i32) - kind.days_after_service();
+                    let period = Period::between(Day(first as i32), last_of_service);
+                    self.periods[row] = period;
+                    // Nearly every period is of a usual length, and has nothing to be held against.
+                    if count.is_some() || !(3..=MOST_DAYS).contains(&period.days()) {
+                        self.check_dates(kind, row, count);
+                    }
                 }
+                (Parsed::Absent, Parsed::Absent) => {}
+                // A later form has the end and the days.
+                (Parsed::Absent, Parsed::Value(_)) if count.is_some() => {}
+                (Parsed::Value(_), _) => self.reject_date(kind.last_name(), row),
+                _ => self.reject_date(kind.first_name(), row),
             }
-            (Parsed::Absent, Parsed::Absent) => {}
-            (Parsed::Value(_), _) => {
-                rejections.reject(row, || bad_date(cells, form.last_name(), row))
-            }
-            _ => rejections.reject(row, || bad_date(cells, form.first_name(), row)),
         }
+        Ok(())
     }
-    Ok(())
-}
 
-fn fill_from_months(
-    cells: &Cells,
-    periods: &mut [Period],
-    rejections: &mut Rejections,
-) -> Result<()> {
-    let days = cells
-        .binding
-        .days("month", DateForm::DayOrMonth, cells.batch)?;
-    // Finding a day's month is slow, and most rows have the month of the row before.
-    let mut latest_day = None;
-    let mut latest_month = Period::UNDATED;
-    for (row, (period, cell)) in periods.iter_mut().zip(days.iter()).enumerate() {
-        if period.dated().is_some() {
-            continue;
+    fn check_dates(&mut self, kind: DateKind, row: usize, count: Option<i64>) {
+        let period = self.periods[row];
+        let fault = if self.is_less_than_a_day(kind, row) {
+            message!["the period is less than a day; ", advice_on_intervals()]
+        } else if period.days() < 1 {
+            let dates = both_dates(kind, period);
+            format!("the period runs backwards or has no days: {dates}").into()
+        } else if period.days() > self.reader.most_days {
+            let dates = both_dates(kind, period);
+            format!("the period is over five years long: {dates}; correct the dates").into()
+        } else if let Some(count) = count
+            && count.abs_diff(i64::from(period.days()) * ONE_DAY) >= ONE_DAY.unsigned_abs()
+        {
+            return self.reject_count(kind, row, count);
+        } else {
+            return;
+        };
+        self.reject(row, Reason::BadPeriod.because(fault));
+    }
+
+    /// Whether both dates have times, and those are only some hours apart.
+    fn is_less_than_a_day(&self, kind: DateKind, row: usize) -> bool {
+        let midnights = self.periods[row].days() - 1 + kind.days_after_service();
+        if !(0..=1).contains(&midnights) {
+            return false;
         }
-        match cell {
-            Parsed::Value(day) => {
-                if latest_day.replace(day) != Some(day) {
-                    latest_month = Period::of_month(Day(day as i32).month());
+        let first = self.time_of_day(kind.first_name(), row);
+        let last = self.time_of_day(kind.last_name(), row);
+        first.zip(last).is_some_and(|(first, last)| {
+            let seconds = i64::from(midnights) * SECONDS_IN_DAY + last - first;
+            (1..SECONDS_IN_SHORTEST_DAY).contains(&seconds)
+        })
+    }
+
+    fn time_of_day(&self, name: &str, row: usize) -> Option<i64> {
+        let cell = self.cells.as_given(name, row);
+        // A spreadsheet's number for midnight has no decimals.
+        let is_whole_serial = cell.len() == 5 && cell.bytes().all(|byte| byte.is_ascii_digit());
+        if is_whole_serial {
+            return Some(0);
+        }
+        Some(WrittenTime::in_cell(&cell)?.seconds.into())
+    }
+
+    fn reject_count(&mut self, kind: DateKind, row: usize, count: i64) {
+        let period = self.periods[row];
+        let other = kind.other();
+        let days_if_other = period.days() + kind.days_after_service() - other.days_after_service();
+        let advice = if count == i64::from(days_if_other) * ONE_DAY {
+            dates_taken_as(other, self.cells.binding)
+        } else {
+            "correct one or the other".into()
+        };
+        let fault = format!(
+            "days is {}, but {}, which makes {}; ",
+            quote(&self.cells.as_given("days", row)),
+            both_dates(kind, period),
+            period.days()
+        );
+        self.reject(row, Reason::BadPeriod.because(message![fault, advice]));
+    }
+
+    fn fill_from_ends(&mut self, kind: DateKind) -> Result<()> {
+        let lasts = self.dates(kind.last_name())?;
+        let counts = self.cells.numbers_or_absent("days", DAYS_PLACES)?;
+        for (row, last) in lasts.iter().enumerate() {
+            if self.periods[row].dated().is_some() || last == Parsed::Absent {
+                continue;
+            }
+            let Parsed::Value(last) = last else {
+                self.reject_date(kind.last_name(), row);
+                continue;
+            };
+            let end = Day(last as i32) - kind.days_after_service();
+            let days = whole_days(counts.get(row));
+            match days.and_then(|days| (end - (days - 1)).checked()) {
+                Some(start) => self.periods[row] = Period::between(start, end),
+                None => self.reject(row, bad_count(self.cells, row)),
+            }
+        }
+        Ok(())
+    }
+
+    fn fill_from_months(&mut self) -> Result<()> {
+        let Cells { binding, batch, .. } = self.cells;
+        let days = binding.days("month", DateForm::DayOrMonth, batch)?;
+        // Finding a day's month is slow, and most rows have the month of the row before.
+        let mut latest_day = None;
+        let mut latest_month = Period::UNDATED;
+        let mut rows_without_date = Vec::new();
+        for (row, (period, cell)) in self.periods.iter_mut().zip(days.iter()).enumerate() {
+            if period.dated().is_some() {
+                continue;
+            }
+            match cell {
+                Parsed::Value(day) => {
+                    if latest_day.replace(day) != Some(day) {
+                        latest_month = Period::of_month(Day(day as i32).month());
+                    }
+                    *period = latest_month;
                 }
-                *period = latest_month;
+                Parsed::Absent => {}
+                Parsed::Unreadable => rows_without_date.push(row),
             }
-            Parsed::Absent => {}
-            Parsed::Unreadable => rejections.reject(row, || bad_date(cells, "month", row)),
         }
+        if rows_without_date.is_empty() {
+            return Ok(());
+        }
+        self.fill_from_years_and_months(&rows_without_date)
     }
-    Ok(())
+
+    fn fill_from_years_and_months(&mut self, rows: &[usize]) -> Result<()> {
+        let split = SplitMonths::read(self.cells)?;
+        for &row in rows {
+            if !split.names_month(row) {
+                self.reject_date("month", row);
+            } else if let Some(month) = split.month(row) {
+                self.periods[row] = Period::of_month(month);
+            } else if !self.reader.month_may_lack_year {
+                self.reject(row, bad_year(self.cells, row));
+            }
+        }
+        Ok(())
+    }
+
+    fn dates(&self, name: &str) -> Result<ParsedColumn> {
+        let Cells { binding, batch, .. } = self.cells;
+        binding.days(name, DateForm::Day, batch)
+    }
+
+    /// A default is for the rows that lack a date, so it is not held against the others.
+    fn counts_in_file(&self) -> Result<Option<ParsedColumn>> {
+        if !self.reader.has_days {
+            return Ok(None);
+        }
+        let Cells { binding, batch, .. } = self.cells;
+        binding.numbers_in_file("days", DAYS_PLACES, batch)
+    }
+
+    #[cold]
+    fn reject_date(&mut self, name: &str, row: usize) {
+        let found = quote(&self.cells.as_given(name, row));
+        let fault = format!("{name} is {found}; write a date such as 2025-07-31");
+        self.reject(row, Reason::BadPeriod.because(fault));
+    }
+
+    fn reject(&mut self, row: usize, rejection: Rejection) {
+        self.faults.push(RejectedRow { row, rejection });
+    }
 }
 
-fn bad_date(cells: &Cells, name: &str, row: usize) -> Rejection {
-    let found = quote(&cells.as_given(name, row));
+fn whole_days(count: Parsed) -> Option<i32> {
+    let digits = count.value().filter(|digits| digits % ONE_DAY == 0)?;
+    let days = i32::try_from(digits / ONE_DAY).ok()?;
+    (1..=MOST_DAYS).contains(&days).then_some(days)
+}
+
+fn both_dates(kind: DateKind, period: Period) -> String {
+    format!(
+        "{} is {} and {} is {}",
+        kind.first_name(),
+        period.start,
+        kind.last_name(),
+        period.end + kind.days_after_service()
+    )
+}
+
+fn bad_count(cells: &Cells, row: usize) -> Rejection {
     Reason::BadPeriod.because(format!(
-        "{name} is {found}; write a date such as 2025-07-31"
+        "days is {}; write a whole number from 1 to {}",
+        quote(&cells.as_given("days", row)),
+        grouped(MOST_DAYS)
     ))
 }
 
-fn runs_backwards(form: PeriodForm, first: Day, last: Day) -> Rejection {
+fn bad_year(cells: &Cells, row: usize) -> Rejection {
     Reason::BadPeriod.because(format!(
-        "the period runs backwards or has no days: {} is {first} and {} is {last}",
-        form.first_name(),
-        form.last_name()
+        "month is {} and year is {}; write a month such as 2025-07, or a year such as 2025",
+        quote(&cells.as_given("month", row)),
+        quote(&cells.as_given("year", row))
     ))
 }

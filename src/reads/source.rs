@@ -8,7 +8,7 @@ use super::decoder::Decoder;
 use super::hints::no_such_header;
 use super::mapping::Mapping;
 use crate::error::Result;
-use crate::tables::Table;
+use crate::tables::{ReadLog, Table};
 use crate::tariff::Tariff;
 use crate::words::fold;
 
@@ -20,6 +20,7 @@ pub(crate) struct ReadSource {
     /// One for each file, in order.
     pub decoders: Vec<Decoder>,
     pub accounts: Option<Arc<Accounts>>,
+    pub log: ReadLog,
 }
 
 impl ReadSource {
@@ -35,8 +36,7 @@ impl ReadSource {
             tables => Some(Arc::new(Accounts::read(tables, tariff, mapping)?)),
         };
         check_mapped_headers(reads, accounts.as_deref(), mapping)?;
-        // A ledger's reads are already in our terms, whatever mapping they came in by.
-        let mapping_of_kept = mapping.defaults_only();
+        let mapping_of_kept = mapping.for_kept_reads();
         let mut decoders = Vec::new();
         for table in reads {
             let mapping = if is_kept_by_ledger(table) {
@@ -51,7 +51,11 @@ impl ReadSource {
                 mapping,
             )?);
         }
-        Ok(Self { decoders, accounts })
+        Ok(Self {
+            decoders,
+            accounts,
+            log: mapping.options.log.clone(),
+        })
     }
 
     pub fn tables(&self) -> impl Iterator<Item = &Arc<Table>> {

@@ -1,13 +1,16 @@
 //! The use of each read, from whichever of its forms the row fills in.
 
-use super::binding::{Binding, Form};
+use super::binding::Binding;
 use super::cells::Cells;
+use super::mapping::Mapping;
 use super::register::Registers;
+use super::unit_column::StatedUnits;
+use super::use_forms::UseForm;
 use crate::error::Result;
 use crate::rejection::{Reason, Rejection, Rejections};
-use crate::tables::columns::{Integers, Parsed, ParsedColumn};
+use crate::tables::columns::{Coded, Integers, Parsed, ParsedColumn};
 use crate::tariff::Tariff;
-use crate::units::{Unit, Volume, divide_rounding};
+use crate::units::{Ratio, Unit, Volume, divide_rounding};
 use crate::words::{grouped, quote};
 
 /// The most use of one read, in any unit. More is a slip, and would overflow the kernel's sums.
@@ -60,144 +63,187 @@ impl UsageColumn {
     }
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum UseForm {
-    Column { name: &'static str, unit: Unit },
-    Register,
-}
-
-impl Form for UseForm {
-    fn names(&self) -> &[&'static str] {
-        match self {
-            Self::Column { name, .. } => std::slice::from_ref(name),
-            Self::Register => &["previous_read", "current_read"],
-        }
-    }
-}
-
-const FORMS: [UseForm; 7] = [
-    UseForm::Column {
-        name: "usage_ccf",
-        unit: Unit::Ccf,
-    },
-    UseForm::Column {
-        name: "usage_hcf",
-        unit: Unit::Ccf,
-    },
-    UseForm::Column {
-        name: "usage_gallons",
-        unit: Unit::Gallons,
-    },
-    UseForm::Column {
-        name: "usage_kgal",
-        unit: Unit::Kgal,
-    },
-    UseForm::Column {
-        name: "usage_cf",
-        unit: Unit::CubicFeet,
-    },
-    UseForm::Column {
-        name: "usage_kl",
-        unit: Unit::Kilolitres,
-    },
-    UseForm::Register,
-];
-
-/// The column that gives use in a unit.
-pub(crate) fn usage_column(unit: Unit) -> &'static str {
-    match unit {
-        Unit::Ccf => "usage_ccf",
-        Unit::Kgal => "usage_kgal",
-        Unit::Gallons => "usage_gallons",
-        Unit::CubicFeet => "usage_cf",
-        Unit::Kilolitres => "usage_kl",
-    }
-}
-
-/// The forms that a file has. Those in the tariff's own unit come first, as they need no rounding.
-pub(super) fn forms(binding: &Binding, tariff: &Tariff) -> Vec<UseForm> {
-    let mut all = FORMS.to_vec();
-    all.sort_by_key(|form| !matches!(form, UseForm::Column { unit, .. } if *unit == tariff.unit));
-    // A bare `usage` is taken only where someone has said what its unit is.
-    if tariff.states_unit || binding.field("usage").mapped_header.is_some() {
-        let position = if tariff.unit == Unit::Ccf {
-            all.len()
-        } else {
-            0
-        };
-        all.insert(
-            position,
-            UseForm::Column {
-                name: "usage",
-                unit: tariff.unit,
-            },
-        );
-    }
-    binding.forms(&all)
-}
-
 pub(super) struct DecodedUsage {
     pub usage: UsageColumn,
     /// The rows whose register passed its last dial, in order.
     pub rollovers: Vec<usize>,
 }
 
-pub(super) fn decode(
-    cells: &Cells,
-    forms: &[UseForm],
+/// How the uses of one file are read.
+pub(super) struct UsageReader {
+    pub forms: Vec<UseForm>,
     tariff_unit: Unit,
-    rejections: &mut Rejections,
-) -> Result<DecodedUsage> {
-    let usage = UsageColumn {
-        units: Integers::all_absent(cells.len()),
-        converted_ccf: (tariff_unit != Unit::Ccf).then(|| Integers::all_absent(cells.len())),
-    };
-    let mut filler = Filler {
-        cells,
-        tariff_unit,
-        rejections,
-        usage,
-        rollovers: Vec::new(),
-    };
-    for &form in forms {
-        if !filler.usage.units.has_absent() {
-            break;
-        }
-        match form {
-            UseForm::Column { name, unit } => {
-                let given = cells.numbers_or_absent(name, Volume::PLACES)?;
-                filler.fill(name, unit, &given);
-            }
-            UseForm::Register => {
-                let given = filler.register_advances()?;
-                filler.fill("current_read", Unit::Ccf, &given);
-            }
+    /// Whether a default for `usage_unit` can only be meant for the columns that name their unit.
+    default_is_for_named: bool,
+}
+
+impl UsageReader {
+    /// `has_units` is whether anything gives `usage_unit`.
+    pub fn new(binding: &Binding, tariff: &Tariff, mapping: &Mapping, has_units: bool) -> Self {
+        let forms = UseForm::of_file(binding, tariff, has_units);
+        let has_other_use = forms.iter().any(|form| form.takes_usage_unit());
+        Self {
+            forms,
+            tariff_unit: tariff.unit,
+            default_is_for_named: !has_other_use && !mapping.is_for_kept_reads,
         }
     }
-    Ok(DecodedUsage {
-        usage: filler.usage,
-        rollovers: filler.rollovers,
-    })
+
+    pub fn decode(&self, cells: &Cells, rejections: &mut Rejections) -> Result<DecodedUsage> {
+        let is_converted = self.tariff_unit != Unit::Ccf;
+        let mut filler = UsageFiller {
+            reader: self,
+            cells,
+            rejections,
+            usage: UsageColumn {
+                units: Integers::all_absent(cells.len()),
+                converted_ccf: is_converted.then(|| Integers::all_absent(cells.len())),
+            },
+            rollovers: Vec::new(),
+        };
+        for &form in &self.forms {
+            if !filler.usage.units.has_absent() {
+                break;
+            }
+            match form {
+                UseForm::Named { name, unit } => filler.fill_from_named(name, unit)?,
+                UseForm::Register => filler.fill_from_registers()?,
+                UseForm::Bare => filler.fill_from_bare()?,
+            }
+        }
+        filler.rollovers.sort_unstable();
+        Ok(DecodedUsage {
+            usage: filler.usage,
+            rollovers: filler.rollovers,
+        })
+    }
 }
 
 /// Fills in the rows that have no use yet, from one form after another.
-struct Filler<'a> {
+struct UsageFiller<'a> {
+    reader: &'a UsageReader,
     cells: &'a Cells<'a>,
-    tariff_unit: Unit,
     rejections: &'a mut Rejections,
     usage: UsageColumn,
     rollovers: Vec<usize>,
 }
 
-impl Filler<'_> {
-    fn fill(&mut self, name: &str, unit: Unit, given: &ParsedColumn) {
-        let to_tariff_unit = Conversion::between(unit, self.tariff_unit);
-        let to_ccf = Conversion::between(unit, Unit::Ccf);
+impl UsageFiller<'_> {
+    fn fill_from_named(&mut self, name: &str, unit: Unit) -> Result<()> {
+        let given = self.cells.numbers_or_absent(name, unit.places())?;
+        if let Some(stated) = self.units_stated_for_named()? {
+            let binding = self.cells.binding;
+            let column = binding.field(name).column;
+            let header = column.map_or(name, |column| &binding.table.headers[column]);
+            for (row, cell) in given.iter().enumerate() {
+                let differs = stated.get(row) != Some(unit) && !stated.is_absent(row);
+                if differs && cell != Parsed::Absent && self.lacks_use(row) {
+                    self.rejections
+                        .reject(row, || stated.contradiction(row, name, header));
+                }
+            }
+        }
+        self.fill(name, unit, &given);
+        Ok(())
+    }
+
+    /// The accounts file has no say here, as its unit is that of a meter's register.
+    fn units_stated_for_named(&self) -> Result<Option<StatedUnits>> {
+        let own_cells = Cells {
+            accounts: None,
+            ..*self.cells
+        };
+        if self.reader.default_is_for_named {
+            return StatedUnits::of_reads(&own_cells);
+        }
+        let in_file = own_cells
+            .binding
+            .coded_in_file("usage_unit", own_cells.batch)?;
+        Ok(in_file.map(StatedUnits::new))
+    }
+
+    fn fill_from_bare(&mut self) -> Result<()> {
+        let Some(stated) = StatedUnits::of_reads(self.cells)? else {
+            let unit = self.reader.tariff_unit;
+            self.fill(
+                "usage",
+                unit,
+                &self.cells.numbers_or_absent("usage", unit.places())?,
+            );
+            return Ok(());
+        };
+        for unit in stated.distinct() {
+            let given = self.cells.numbers_or_absent("usage", unit.places())?;
+            let in_unit = given.iter().enumerate().map(|(row, cell)| {
+                if stated.get(row) == Some(unit) {
+                    cell
+                } else {
+                    Parsed::Absent
+                }
+            });
+            self.fill("usage", unit, &in_unit.collect());
+        }
+        let given = self.cells.numbers_or_absent("usage", Volume::PLACES)?;
         for (row, cell) in given.iter().enumerate() {
-            if cell == Parsed::Absent || self.usage.units.get(row).is_some() {
+            if stated.get(row).is_none() && cell != Parsed::Absent && self.lacks_use(row) {
+                self.rejections.reject(row, || stated.no_unit(row));
+            }
+        }
+        Ok(())
+    }
+
+    fn fill_from_registers(&mut self) -> Result<()> {
+        let registers = Registers::read(self.cells)?;
+        let stated = StatedUnits::of_reads(self.cells)?.unwrap_or_else(|| {
+            StatedUnits::new(Coded::repeating(Unit::Ccf.name(), self.cells.len()))
+        });
+        for unit in stated.distinct() {
+            let mut uses = ParsedColumn::all_absent(self.cells.len());
+            for row in 0..self.cells.len() {
+                if stated.get(row) == Some(unit) && self.lacks_use(row) {
+                    uses.set(row, self.use_of_register(&registers, row, unit));
+                }
+            }
+            self.fill("current_read", unit, &uses);
+        }
+        for row in 0..self.cells.len() {
+            if stated.get(row).is_none() && registers.has_readings(row) && self.lacks_use(row) {
+                self.rejections.reject(row, || stated.no_unit(row));
+            }
+        }
+        Ok(())
+    }
+
+    fn use_of_register(&mut self, registers: &Registers, row: usize, unit: Unit) -> Parsed {
+        if !registers.has_readings(row) {
+            return Parsed::Absent;
+        }
+        match registers.advance(row) {
+            Ok(advance) => {
+                if advance.rolled_over {
+                    self.rollovers.push(row);
+                }
+                Parsed::filled(advance.use_to(unit.places()))
+            }
+            Err(fault) => {
+                self.rejections
+                    .reject(row, || fault.rejection(self.cells, row));
+                Parsed::Absent
+            }
+        }
+    }
+
+    /// `given` is in `unit`, to that unit's places.
+    fn fill(&mut self, name: &str, unit: Unit, given: &ParsedColumn) {
+        let to_tariff_unit = Conversion::between(unit, self.reader.tariff_unit);
+        let to_ccf = Conversion::between(unit, Unit::Ccf);
+        let most_digits = MAX_UNITS.saturating_mul(10_i64.pow(unit.places()));
+        for (row, cell) in given.iter().enumerate() {
+            if cell == Parsed::Absent || !self.lacks_use(row) {
                 continue;
             }
-            if let Parsed::Value(digits @ 0..=MAX_DIGITS) = cell
+            if let Parsed::Value(digits) = cell
+                && (0..=most_digits).contains(&digits)
                 && let units @ ..=MAX_DIGITS = to_tariff_unit.apply(digits)
             {
                 self.usage.units.set(row, units);
@@ -211,26 +257,9 @@ impl Filler<'_> {
         }
     }
 
-    fn register_advances(&mut self) -> Result<ParsedColumn> {
-        let registers = Registers::read(self.cells)?;
-        let mut advances = ParsedColumn::all_absent(self.cells.len());
-        for row in 0..self.cells.len() {
-            if self.usage.units.get(row).is_some() || !registers.has_readings(row) {
-                continue;
-            }
-            match registers.advance(row) {
-                Ok(advance) => {
-                    advances.set(row, Parsed::filled(advance.digits));
-                    if advance.rolled_over {
-                        self.rollovers.push(row);
-                    }
-                }
-                Err(fault) => self
-                    .rejections
-                    .reject(row, || fault.rejection(self.cells, row)),
-            }
-        }
-        Ok(advances)
+    #[inline]
+    fn lacks_use(&self, row: usize) -> bool {
+        self.usage.units.get(row).is_none()
     }
 }
 
@@ -246,7 +275,7 @@ fn bad_use(cells: &Cells, name: &str, row: usize, cell: Parsed) -> Rejection {
     ))
 }
 
-/// From ten-thousandths of one unit to the nearest ten-thousandth of another.
+/// From the digits of one unit to the nearest ten-thousandth of another.
 #[derive(Clone, Copy)]
 enum Conversion {
     Same,
@@ -258,7 +287,8 @@ impl Conversion {
         if from == to {
             return Self::Same;
         }
-        let (numerator, denominator) = from.to(to).parts().expect("units differ by small factors");
+        let factor = from.to(to) * Ratio::scaled(1, from.places() - Volume::PLACES);
+        let (numerator, denominator) = factor.parts().expect("units differ by small factors");
         Self::Scale {
             numerator,
             denominator,

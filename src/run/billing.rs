@@ -10,7 +10,12 @@ use super::reject_writer::RejectEncoder;
 use crate::bills::{BillSchema, Billed, Revenue};
 use crate::error::Result;
 use crate::rating::Pricer;
-use crate::tables::{Encoding, Layout, TableWriter};
+use crate::reads::Ids;
+use crate::tables::{Encoding, Layout, ReadLog, TableWriter, is_guarded_in_csv};
+
+const GUARDED_IDS: &str = "some ids begin with =, +, - or @, so bills.csv has an apostrophe before \
+    them to keep a spreadsheet from running them; a system that imports the file must drop it, \
+    or take bills.parquet, whose ids are unaltered";
 
 /// The file that a run writes its bills to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,6 +45,7 @@ pub(crate) fn bill(job: &Job, format: BillFormat, folder: Option<&Path>) -> Resu
         schema,
         layout,
         encoding,
+        csv_log: (folder.is_some() && format == BillFormat::Csv).then(|| job.source.log.clone()),
         rejects: outputs.reject_encoder(),
     };
     job.each_batch(
@@ -63,11 +69,18 @@ struct BatchBiller {
     layout: Layout,
     encoding: Encoding,
     rejects: RejectEncoder,
+    /// Where the bills are CSV, which may alter an id.
+    csv_log: Option<ReadLog>,
 }
 
 impl BatchBiller {
     fn bill(&self, pricer: &mut Pricer, batch: JobBatch) -> Result<BatchOutput> {
         let Billed { bills, rejected } = Billed::of(pricer, &batch.billables)?;
+        if let Some(log) = &self.csv_log
+            && has_guarded_id(&bills.ids)
+        {
+            log.remark(GUARDED_IDS);
+        }
         Ok(BatchOutput {
             billed: bills.len() as u64,
             revenue: Revenue::of(&self.schema, &bills),
@@ -78,4 +91,9 @@ impl BatchBiller {
             input: Some(InputRows::of(batch)),
         })
     }
+}
+
+fn has_guarded_id(ids: &Ids) -> bool {
+    let mut keys = (0..ids.len()).map(|row| ids.key(row));
+    keys.any(|key| is_guarded_in_csv(key.account) || is_guarded_in_csv(key.meter))
 }

@@ -8,19 +8,19 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::files::{file_names, write_file};
+use super::files::{file_names, is_litter, write_file};
 use crate::error::{Context, Error, ErrorKind, Place, Result, Setting, error, message};
 
 const FORMAT: u32 = 1;
 const RUN_FILE: &str = "run.json";
-/// What file browsers leave in any folder that they show.
-const LITTER: [&str; 3] = [".DS_Store", "Thumbs.db", "desktop.ini"];
 
 /// Dropped without [`Self::commit`], it leaves nothing behind.
 pub(crate) struct OutputFolder {
     /// As `run.json` records it.
     command: &'static str,
     target: PathBuf,
+    /// The target as the user named it.
+    shown: PathBuf,
     staging: TempDir,
     /// Tells other runs that the staging folder is in use.
     _lock: Option<File>,
@@ -40,6 +40,7 @@ impl OutputFolder {
     pub fn create(target: &Path, command: &'static str) -> Result<Self> {
         let failure = format!("cannot write {}", target.display());
         check_replaceable(target, command)?;
+        let shown = target.to_owned();
         let target = fs::canonicalize(target).or_else(|_| std::path::absolute(target));
         let target = target.context(&failure)?;
         let (Some(parent), Some(name)) = (target.parent(), target.file_name()) else {
@@ -52,9 +53,12 @@ impl OutputFolder {
         let staging = tempfile::Builder::new().prefix(&prefix).tempdir_in(parent);
         let staging = staging.context(&failure)?;
         let lock = try_lock(staging.path());
+        #[cfg(unix)]
+        take_group(staging.path(), &target).context(&failure)?;
         Ok(Self {
             command,
             target,
+            shown,
             staging,
             _lock: lock,
         })
@@ -63,6 +67,26 @@ impl OutputFolder {
     /// Where the run's files go for now.
     pub fn path(&self) -> &Path {
         self.staging.path()
+    }
+
+    /// Fails if one of the run's `inputs` would be replaced with the earlier run.
+    pub fn check_spares(&self, inputs: &[PathBuf]) -> Result<()> {
+        for input in inputs {
+            // Standard input may be a file too.
+            let path = if input == Path::new("-") {
+                Path::new("/dev/stdin")
+            } else {
+                input
+            };
+            if fs::canonicalize(path).is_ok_and(|path| path.starts_with(&self.target)) {
+                let fault = format!(
+                    "this run's own input, {}; copy that elsewhere or",
+                    input.display()
+                );
+                return Err(in_use(&self.shown, &fault));
+            }
+        }
+        Ok(())
     }
 
     /// Writes `run.json`, with `details` after the versions, and replaces the earlier run.
@@ -109,7 +133,7 @@ fn check_replaceable(target: &Path, command: &str) -> Result<()> {
     let earlier = EarlierRun::in_folder(target);
     for name in &names {
         let is_ours = earlier.as_ref().is_some_and(|earlier| earlier.wrote(name));
-        if !is_ours && !LITTER.contains(&name.as_str()) {
+        if !is_ours && !is_litter(name) {
             let fault = format!("{name}, which is not from an earlier run; move it or");
             return Err(in_use(target, &fault));
         }
@@ -127,6 +151,23 @@ fn in_use(target: &Path, holding: &str) -> Error {
     let fault = format!("{} holds {holding} choose another ", target.display());
     Error::new(ErrorKind::FolderInUse, message![fault, Setting::Out])
         .about(Place::in_file(target.display()))
+}
+
+/// Gives the staging folder the owner and group of the folder that it will replace, if there is
+/// one. This comes before any file is written, as files may inherit the group.
+#[cfg(unix)]
+fn take_group(staging: &Path, target: &Path) -> io::Result<()> {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
+    const OWNER_MAY_DO_ALL: u32 = 0o700;
+
+    let Ok(earlier) = fs::metadata(target) else {
+        return Ok(());
+    };
+    // Only a member may give a folder to a group, and only root may give it to another owner.
+    let _ = chown(staging, None, Some(earlier.gid()));
+    let _ = chown(staging, Some(earlier.uid()), None);
+    let mode = earlier.mode() | OWNER_MAY_DO_ALL;
+    fs::set_permissions(staging, fs::Permissions::from_mode(mode))
 }
 
 fn try_lock(folder: &Path) -> Option<File> {

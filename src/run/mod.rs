@@ -10,6 +10,7 @@
 mod billing;
 mod files;
 mod folder;
+mod given_cells;
 mod job;
 mod open_inputs;
 mod outcome;
@@ -24,7 +25,9 @@ mod workers;
 
 pub use billing::BillFormat;
 pub(crate) use billing::bill;
-pub(crate) use files::{file_names, replace_file, scratch_folder, write_file, write_sheets};
+pub(crate) use files::{
+    file_names, is_litter, replace_file, scratch_folder, write_file, write_sheets,
+};
 pub(crate) use folder::OutputFolder;
 pub use job::Progress;
 pub(crate) use job::{Job, JobBatch, ProgressCallback};

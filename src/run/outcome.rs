@@ -13,6 +13,8 @@ pub(crate) struct Outcome {
     pub inputs: Vec<InputCount>,
     pub billed: u64,
     pub revenue: Revenue,
+    /// As `run.json` has it.
+    pub passed_over: Value,
     pub rejects: Rejects,
     /// The bills themselves, where they were not written to a file.
     pub bills: Vec<RecordBatch>,
@@ -37,6 +39,7 @@ impl Outcome {
         let sums = self.revenue.sums();
         let mut details = describe_rates(rates);
         details["inputs"] = self.inputs.iter().map(InputCount::to_json).collect();
+        details["passed_over"] = self.passed_over.clone();
         details["reads"] = self.reads().into();
         details["billed"] = self.billed.into();
         details["rejected"] = self.rejects.count().into();

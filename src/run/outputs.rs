@@ -8,7 +8,7 @@ use super::outcome::{InputCount, Outcome};
 use super::reject_writer::{EncodedRejects, RejectEncoder, RejectWriter};
 use crate::bills::Revenue;
 use crate::error::Result;
-use crate::tables::{EncodedBatch, TableWriter};
+use crate::tables::{EncodedBatch, ReadLog, TableWriter};
 
 /// All that one batch adds to the outputs.
 pub(crate) struct BatchOutput {
@@ -45,6 +45,7 @@ pub(crate) struct Outputs<'a> {
     inputs: Vec<InputCount>,
     billed: u64,
     revenue: Revenue,
+    log: ReadLog,
 }
 
 impl<'a> Outputs<'a> {
@@ -62,6 +63,7 @@ impl<'a> Outputs<'a> {
             rejects: RejectWriter::new(job, folder)?,
             inputs: inputs.collect(),
             billed: 0,
+            log: job.source.log.clone(),
             revenue: Revenue::default(),
         })
     }
@@ -90,6 +92,7 @@ impl<'a> Outputs<'a> {
         Ok(Outcome {
             inputs: self.inputs,
             billed: self.billed,
+            passed_over: self.log.to_json(),
             revenue: self.revenue,
             rejects: self.rejects.finish(),
             bills,

@@ -3,18 +3,17 @@
 use std::collections::HashMap;
 use std::io::Write;
 
-use arrow_cast::display::{ArrayFormatter, FormatOptions};
-use indexmap::IndexSet;
+use indexmap::IndexMap;
 use tempfile::SpooledTempFile;
 
+use super::given_cells::GivenCells;
 use super::job::JobBatch;
 use crate::error::{Context, Result, Wording};
-use crate::reads::{Decoder, ReadSource};
+use crate::reads::{Decoder, REJECT_COLUMNS, ReadSource};
 use crate::rejection::RejectedRow;
 use crate::tables::{Sheet, end_csv_row, push_csv_text};
 use crate::words::fold;
 
-const OWN_COLUMNS: [&str; 5] = ["file", "row", "account_id", "reason", "reason_code"];
 /// A batch of rejects is many times the size of its bills, so past this size it waits on disk.
 const MOST_BYTES_HELD: usize = 1 << 20;
 const ROWS_FOR_A_WRITE: usize = 1024;
@@ -22,7 +21,8 @@ const ROWS_FOR_A_WRITE: usize = 1024;
 /// The columns of every file of reads, under their own headers, so that mended rejects can be
 /// billed as they are.
 pub(super) struct RejectLayout {
-    headers: IndexSet<String>,
+    /// By their folded forms, as files may spell one header in several ways.
+    headers: IndexMap<String, String>,
     /// For each file: by the position of a header, the file's column that goes under it.
     columns: Vec<HashMap<usize, usize>>,
 }
@@ -30,7 +30,7 @@ pub(super) struct RejectLayout {
 impl RejectLayout {
     pub fn new(source: &ReadSource) -> Self {
         let mut layout = Self {
-            headers: IndexSet::new(),
+            headers: IndexMap::new(),
             columns: Vec::new(),
         };
         for decoder in &source.decoders {
@@ -46,23 +46,30 @@ impl RejectLayout {
                 continue;
             }
             let mut name = header.clone();
+            if fold(header).is_empty() {
+                name = format!("column_{}{header}", column + 1);
+            }
             while is_own_column(&name)
                 || self
-                    .headers
-                    .get_index_of(&name)
+                    .position(&name)
                     .is_some_and(|it| columns.contains_key(&it))
             {
                 name = format!("given_{name}");
             }
-            let (position, _) = self.headers.insert_full(name);
-            columns.insert(position, column);
+            let position = self.headers.entry(fold(&name));
+            columns.insert(position.index(), column);
+            position.or_insert(name);
         }
         self.columns.push(columns);
     }
 
+    fn position(&self, header: &str) -> Option<usize> {
+        self.headers.get_index_of(&fold(header))
+    }
+
     pub fn header(&self) -> Vec<u8> {
-        let given = self.headers.iter().map(String::as_str);
-        Sheet::new("rejects", OWN_COLUMNS.into_iter().chain(given), []).to_csv()
+        let given = self.headers.values().map(String::as_str);
+        Sheet::new("rejects", REJECT_COLUMNS.into_iter().chain(given), []).to_csv()
     }
 
     pub fn encode(
@@ -71,26 +78,17 @@ impl RejectLayout {
         rejected: &[RejectedRow],
         wording: Wording,
     ) -> Result<SpooledTempFile> {
-        let options = FormatOptions::default();
-        let formatters: Vec<Option<ArrayFormatter>> = (0..self.headers.len())
-            .map(|position| {
-                let column = *self.columns[batch.file].get(&position)?;
-                ArrayFormatter::try_new(&batch.trace.given.columns[column], &options).ok()
-            })
-            .collect();
+        let given = GivenCells::of(batch);
+        let columns = &self.columns[batch.file];
         let mut spool = SpooledTempFile::new(MOST_BYTES_HELD);
-        let mut cell = String::new();
         for some_rejected in rejected.chunks(ROWS_FOR_A_WRITE) {
             let mut csv = Vec::new();
             for rejected in some_rejected {
-                push_own_cells(&mut csv, batch, rejected, wording);
-                for formatter in &formatters {
-                    cell.clear();
-                    if let Some(formatter) = formatter {
-                        // A cell that cannot be shown, such as an infinite date, is left empty.
-                        let _ = formatter.value(rejected.row).write(&mut cell);
+                push_own_cells(&mut csv, batch, &given, rejected, wording);
+                for position in 0..self.headers.len() {
+                    if let Some(&column) = columns.get(&position) {
+                        push_csv_text(&mut csv, &given.cell(rejected.row, column));
                     }
-                    push_csv_text(&mut csv, &cell);
                     csv.push(b',');
                 }
                 end_csv_row(&mut csv);
@@ -104,14 +102,20 @@ impl RejectLayout {
 }
 
 fn is_own_column(header: &str) -> bool {
-    OWN_COLUMNS.iter().any(|own| fold(own) == fold(header))
+    REJECT_COLUMNS.iter().any(|own| fold(own) == fold(header))
 }
 
-fn push_own_cells(csv: &mut Vec<u8>, batch: &JobBatch, rejected: &RejectedRow, wording: Wording) {
-    let cells: [&str; OWN_COLUMNS.len()] = [
+fn push_own_cells(
+    csv: &mut Vec<u8>,
+    batch: &JobBatch,
+    given: &GivenCells,
+    rejected: &RejectedRow,
+    wording: Wording,
+) {
+    let cells: [&str; REJECT_COLUMNS.len()] = [
         &batch.decoder.table().name,
         &batch.trace.row_number(rejected.row).to_string(),
-        batch.billables.ids.account(rejected.row),
+        &given.account(rejected.row),
         &rejected.rejection.message().worded(wording),
         rejected.rejection.code(),
     ];

@@ -11,7 +11,7 @@ pub(crate) fn push_csv_text(csv: &mut Vec<u8>, text: &str) {
     if is_quoted {
         csv.push(b'"');
     }
-    if is_formula(text) {
+    if is_guarded_in_csv(text) {
         csv.push(b'\'');
     }
     if is_quoted && text.contains('"') {
@@ -30,9 +30,19 @@ pub(crate) fn end_csv_row(csv: &mut Vec<u8>) {
     csv.push(b'\n');
 }
 
-/// A number with a sign, such as `-5`, is harmless.
-fn is_formula(text: &str) -> bool {
+/// Whether a text is written after an apostrophe.
+///
+/// A number with a sign, such as `-5`, is harmless. A formula that already has apostrophes gets
+/// one more, so that the guard can always be undone.
+pub(crate) fn is_guarded_in_csv(text: &str) -> bool {
+    let text = text.trim_start_matches('\'');
     text.starts_with(FORMULA_STARTS) && Ratio::parse(text).is_none()
+}
+
+/// The text that a cell of one of our own CSV files stands for.
+pub(crate) fn without_guard(cell: &str) -> &str {
+    let guarded = cell.strip_prefix('\'').filter(|it| is_guarded_in_csv(it));
+    guarded.unwrap_or(cell)
 }
 
 /// Semicolons and tabs count too, as some spreadsheets split cells at them.
@@ -43,4 +53,20 @@ fn needs_quotes(text: &str) -> bool {
         found |= matches!(byte, b'"' | b',' | b';' | b'\t' | b'\n' | b'\r');
     }
     found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_text_comes_back_from_its_cell() {
+        for text in [
+            "-0010A", "=1+1", "'=1+1", "''@", "'", "'007", "'-5", "-5", "O'Hara", "",
+        ] {
+            let mut csv = Vec::new();
+            push_csv_text(&mut csv, text);
+            assert_eq!(without_guard(str::from_utf8(&csv).unwrap()), text);
+        }
+    }
 }

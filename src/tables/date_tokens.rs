@@ -95,6 +95,16 @@ pub(super) fn tokens(text: &str) -> Option<SmallVec<[DateToken; PARTS_OF_DATE]>>
     }
 }
 
+/// The number of a month that stands alone, as `7`, `07`, `Jul` and `July` do.
+pub(crate) fn month_number(text: &str) -> Option<u32> {
+    // A column of numbers that has gaps comes out of a data frame as 7.0.
+    let text = text.strip_suffix(".0").unwrap_or(text);
+    match *tokens(text)? {
+        [only] if !text.starts_with('-') => Some(only.value()).filter(|it| (1..=12).contains(it)),
+        _ => None,
+    }
+}
+
 fn is_short_for(word: &str, name: &str) -> bool {
     let start_of_name = name.get(..word.len());
     word.len() >= MIN_NAME_LETTERS

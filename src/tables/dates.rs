@@ -1,12 +1,17 @@
 //! Dates as utilities, databases and spreadsheets write them.
 
+use std::ops::Range;
+
 use super::date_tokens::{DateNumber, DateToken, tokens};
+use super::times::Serial;
 use crate::units::{Day, Month};
 
 /// A spreadsheet's number for 1970-01-01.
 const SERIAL_OF_EPOCH: i32 = 25_569;
 /// A spreadsheet's number for a day in February 1982. A smaller number is not taken for a date.
 const MIN_SERIAL: u32 = 30_001;
+/// A spreadsheet's numbers for the days of 2009 to 2036, when nearly all reads were or will be made.
+const LIKELY_SERIALS: Range<u32> = 39_814..50_041;
 /// A year of two digits is in the 1900s from this one on, and in the 2000s below it.
 const FIRST_SHORT_YEAR_OF_1900S: u32 = 70;
 
@@ -72,6 +77,11 @@ pub(crate) fn parse_day_in(text: &str, order: DateOrder) -> Option<Day> {
     parse(text)?.day_in(order)
 }
 
+/// Whether a text is a day or a month in either order.
+pub(crate) fn is_date(text: &str) -> bool {
+    parse(text).is_some()
+}
+
 /// Whether a meter size has been through a spreadsheet, which turns `5/8` into `8-May`, and
 /// `1 1/2` into a date too.
 pub(crate) fn looks_like_date(text: &str) -> bool {
@@ -89,6 +99,9 @@ pub(crate) fn looks_like_date(text: &str) -> bool {
 
 /// Reads a day or a month in any of the usual spellings.
 pub(super) fn parse(text: &str) -> Option<WrittenDate> {
+    if let Some(serial) = Serial::parse(text) {
+        return from_serial(serial.day);
+    }
     match *tokens(text)? {
         [DateToken::Number(number)] => from_one_number(number),
         [first, second] => from_two_tokens(first, second),
@@ -108,13 +121,10 @@ fn from_one_number(number: DateNumber) -> Option<WrittenDate> {
     }
 }
 
-/// Reads `45504.0`, `2024-07`, `2024 July`, `7/2024` or `Jul-24`.
+/// Reads `2024-07`, `2024 July`, `7/2024` or `Jul-24`.
 fn from_two_tokens(first: DateToken, second: DateToken) -> Option<WrittenDate> {
     use DateToken::{MonthName, Number};
     match (first, second) {
-        (Number(serial), Number(fraction)) if serial.digits == 5 && fraction.value == 0 => {
-            from_serial(serial.value)
-        }
         (Number(year), month) if year.is_full_year() => written_month(year.value, month.value()),
         (Number(month), Number(year)) if year.is_full_year() => {
             written_month(year.value, month.value)
@@ -155,6 +165,11 @@ fn in_either_order(first: u32, second: u32, year: u32) -> Option<WrittenDate> {
 
 fn from_serial(serial: u32) -> Option<WrittenDate> {
     if serial < MIN_SERIAL {
+        return None;
+    }
+    // 61525 is a day in 2068, or else 061525 without its zero.
+    let may_have_lost_zero = calendar_day(2000, serial / 10_000, serial / 100 % 100).is_some();
+    if may_have_lost_zero && !LIKELY_SERIALS.contains(&serial) {
         return None;
     }
     let day = Day(serial.cast_signed() - SERIAL_OF_EPOCH);
@@ -205,6 +220,9 @@ mod tests {
             "Wednesday, July 31st, 2024",
             "Jul 31 2024 12:00AM",
             "45504",
+            "45504.0",
+            "45504,75",
+            "45504.999988425925",
         ] {
             assert_eq!(parse_day(text), Day::from_ymd(2024, 7, 31), "{text}");
         }
@@ -228,6 +246,7 @@ mod tests {
             "2024-07-31 x",
             "soon",
             "1/2/3",
+            "61525",
             "é",
         ] {
             assert_eq!(parse_day(text), None, "{text}");

@@ -32,5 +32,8 @@ pub(crate) fn open_files(
     for path in &listing.tables {
         opened.tables.push(Table::open(path, options, expected)?);
     }
+    for file in &opened.passed_over {
+        options.log.add_unread_file(file);
+    }
     Ok(opened)
 }

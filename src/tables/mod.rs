@@ -30,13 +30,16 @@ mod parquet_in;
 mod parquet_schema;
 mod partitions;
 mod raw_file;
+mod read_log;
 mod records;
+mod respelling;
 mod sheet;
 mod sheet_arrow;
 mod survey;
 mod table;
 #[cfg(test)]
 mod tests;
+mod times;
 mod totals;
 mod workbook;
 
@@ -44,22 +47,24 @@ pub(crate) use batch::Batch;
 pub(crate) use cell::{Cell, row};
 pub(crate) use chunk::{CHUNK_ROWS, Chunk};
 pub(crate) use conventions::Conventions;
-pub(crate) use csv_text::{end_csv_row, push_csv_text};
+pub(crate) use csv_text::{end_csv_row, is_guarded_in_csv, push_csv_text, without_guard};
+pub(crate) use date_tokens::month_number;
 pub use dates::DateOrder;
-pub(crate) use dates::{looks_like_date, parse_day, parse_day_in};
+pub(crate) use dates::{is_date, looks_like_date, parse_day, parse_day_in};
 pub(crate) use encoding::decode_text;
 pub(crate) use error_values::is_error_value;
 pub(crate) use files::open_files;
 pub use numbers::DecimalMark;
-pub(crate) use numbers::parse_flag;
-pub(crate) use omissions::{Omissions, PassedOver};
+pub(crate) use numbers::{is_number, parse_flag};
 pub(crate) use options::ReadOptions;
 pub(crate) use output::{
     Column, ColumnBatch, ColumnSpec, ColumnType, EncodedBatch, Encoding, Layout, TableWriter,
 };
 pub(crate) use parquet_guard::is_decoding_parquet;
+pub(crate) use read_log::ReadLog;
 pub(crate) use records::{Record, Records};
 pub use sheet::Sheet;
 pub(crate) use table::Table;
+pub(crate) use times::{SECONDS_IN_HOUR, WrittenTime};
 pub(crate) use totals::is_totals_label;
 pub(crate) use workbook::write_workbook;

@@ -63,6 +63,13 @@ pub(crate) fn is_absent(text: &str) -> bool {
     matches!(text, "" | "NA" | "N/A" | "n/a" | "NULL" | "null" | "\\N")
 }
 
+/// Whether a text is a number with either decimal mark.
+pub(crate) fn is_number(text: &str) -> bool {
+    parse(text, DecimalMark::Point)
+        .or_else(|| parse(text, DecimalMark::Comma))
+        .is_some()
+}
+
 /// Reads a number that may have a dollar sign, thousands separators, and a minus or an
 /// accountant's brackets.
 pub(super) fn parse(text: &str, mark: DecimalMark) -> Option<Ratio> {

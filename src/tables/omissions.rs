@@ -22,10 +22,30 @@ pub(crate) struct PassedOver {
 }
 
 impl Omissions {
-    pub fn add(&mut self, later: Self) {
-        self.title_rows.extend(later.title_rows);
-        self.header_rows.extend(later.header_rows);
-        self.totals_rows.extend(later.totals_rows);
-        self.sheets.extend(later.sheets);
+    pub fn row_count(&self) -> usize {
+        self.title_rows.len() + self.header_rows.len() + self.totals_rows.len()
+    }
+
+    pub fn add_rows(&mut self, other: &Self) {
+        self.title_rows.extend(&other.title_rows);
+        self.header_rows.extend(&other.header_rows);
+        self.totals_rows.extend(&other.totals_rows);
+    }
+
+    pub fn keep_sheets_also_in(&mut self, other: &Self) {
+        let sheets = &mut self.sheets;
+        sheets.retain(|sheet| other.sheets.iter().any(|it| it.name == sheet.name));
+    }
+
+    /// Sorts the rows, and drops those that are there twice.
+    pub fn put_in_order(&mut self) {
+        for rows in [
+            &mut self.title_rows,
+            &mut self.header_rows,
+            &mut self.totals_rows,
+        ] {
+            rows.sort_unstable();
+            rows.dedup();
+        }
     }
 }

@@ -4,6 +4,7 @@ use arrow_array::timezone::Tz;
 
 use super::dates::DateOrder;
 use super::numbers::DecimalMark;
+use super::read_log::ReadLog;
 
 /// Settles the things that a file does not say about itself.
 #[derive(Clone, Debug, Default)]
@@ -21,4 +22,5 @@ pub(crate) struct ReadOptions {
     pub decimal: Option<DecimalMark>,
     /// The zone in which a moment falls on its day. Without it, a timestamp's own zone counts.
     pub time_zone: Option<Tz>,
+    pub log: ReadLog,
 }

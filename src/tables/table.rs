@@ -14,6 +14,7 @@ use super::options::ReadOptions;
 use super::parquet_in::{ParquetFile, RowGroup};
 use super::partitions::partitions_of;
 use super::raw_file::{FileFormat, RawFile, display_name};
+use super::read_log::ReadLog;
 use super::workbook::sheet_as_text;
 use crate::error::{Context, Place, Result, error};
 use crate::words::fold;
@@ -32,6 +33,7 @@ pub(crate) struct Table {
     /// The values of the last columns, which come from the names of the file's folders.
     partition_values: Arc<[String]>,
     row_filter: Option<RowFilter>,
+    log: ReadLog,
 }
 
 /// Says, by its number, whether to give a row.
@@ -66,6 +68,9 @@ impl Table {
         table.omissions = omissions;
         table.add_partition_columns(path);
         table.check_width()?;
+        table.log = options.log.clone();
+        table.log.add_path(path);
+        table.log.add_table(&table.name, &table.omissions);
         Ok(Arc::new(table))
     }
 
@@ -102,6 +107,7 @@ impl Table {
             storage,
             partition_values: Arc::default(),
             row_filter: None,
+            log: ReadLog::default(),
         }
     }
 
@@ -155,6 +161,11 @@ impl Table {
             TableStorage::Delimited(_) | TableStorage::Parquet(_) => self.bytes,
             TableStorage::Memory(rows) => rows.row_count(),
         }
+    }
+
+    /// How many columns the file itself has. Any others come from the names of its folders.
+    pub fn own_width(&self) -> usize {
+        self.headers.len() - self.partition_values.len()
     }
 
     /// The byte between cells, if the table is text.
@@ -227,8 +238,11 @@ impl Table {
         let stored = stored.at(&place)?;
         let partition_values = Arc::clone(&self.partition_values);
         let row_filter = self.row_filter.clone();
+        let name = self.name.clone();
+        let log = self.log.clone();
         Ok(Chunk::new(stored.weight, move || {
             let mut batch = stored.decode().at(&place)?;
+            log.add_rows(&name, &batch.omissions);
             for value in partition_values.iter() {
                 batch.push_constant_column(value);
             }

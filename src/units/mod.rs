@@ -13,6 +13,7 @@ mod ratio;
 mod ratio_power;
 mod ratio_text;
 mod rounding;
+mod unit;
 mod volume;
 
 pub(crate) use calendar::{Day, FiscalYear, Month};
@@ -21,5 +22,5 @@ pub use period::Period;
 pub(crate) use ratio::Ratio;
 pub(crate) use ratio_text::scaled_text;
 pub(crate) use rounding::{Rounding, divide_rounding};
-pub(crate) use volume::Unit;
+pub(crate) use unit::Unit;
 pub use volume::Volume;

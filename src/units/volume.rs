@@ -1,14 +1,10 @@
-//! Volumes of water, and the units in which they are given.
+//! Volumes of water.
 
 use std::fmt::{self, Display};
 
 use rust_decimal::Decimal;
 
 use super::ratio::Ratio;
-
-/// The figure that utilities bill by. The exact one is 748.05.
-const GALLONS_IN_CCF: i32 = 748;
-const CUBIC_FEET_IN_CCF: i32 = 100;
 
 /// An exact volume of water in CCF (hundreds of cubic feet), to four places.
 ///
@@ -50,59 +46,5 @@ impl Volume {
 impl Display for Volume {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.to_decimal().fmt(f)
-    }
-}
-
-/// A unit in which water is metered or priced.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Unit {
-    /// Hundreds of cubic feet.
-    Ccf,
-    /// Thousands of gallons.
-    Kgal,
-    Gallons,
-    CubicFeet,
-    Kilolitres,
-}
-
-impl Unit {
-    /// How a tariff spells each unit.
-    pub const NAMES: [(&str, Self); 5] = [
-        ("ccf", Self::Ccf),
-        ("kgal", Self::Kgal),
-        ("gallons", Self::Gallons),
-        ("cf", Self::CubicFeet),
-        ("kilolitres", Self::Kilolitres),
-    ];
-
-    fn in_one_ccf(self) -> Ratio {
-        match self {
-            Self::Ccf => Ratio::ONE,
-            Self::Kgal => Ratio::new(GALLONS_IN_CCF, 1_000),
-            Self::Gallons => GALLONS_IN_CCF.into(),
-            Self::CubicFeet => CUBIC_FEET_IN_CCF.into(),
-            // A foot is 0.3048 metres, so a CCF is exactly 2.8316846592 cubic metres.
-            Self::Kilolitres => Ratio::scaled(28_316_846_592_i64, 10),
-        }
-    }
-
-    /// How many of `other` make one of these.
-    pub fn to(self, other: Self) -> Ratio {
-        other
-            .in_one_ccf()
-            .over(&self.in_one_ccf())
-            .expect("no unit is empty")
-    }
-}
-
-impl Display for Unit {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Ccf => "CCF",
-            Self::Kgal => "kgal",
-            Self::Gallons => "gal",
-            Self::CubicFeet => "cu ft",
-            Self::Kilolitres => "kL",
-        })
     }
 }

@@ -9,6 +9,7 @@ mod checks;
 mod docs;
 mod files;
 mod ledger;
+mod library;
 mod outside;
 mod owrs;
 mod published;
@@ -19,3 +20,4 @@ mod tariffs;
 // The snapshots hold paths and system errors as Unix words them.
 #[cfg(unix)]
 mod terminal;
+mod traps;

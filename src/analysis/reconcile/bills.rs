@@ -3,14 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use arrow_array::StringArray;
 use indexmap::IndexMap;
 
 use super::reconciliation::{ReconciledFigure, Reconciliation};
 use super::rules::Rules;
 use crate::error::{Error, Result, Setting, error, message};
-use crate::reads::{Assignment, Ids, Meters};
+use crate::reads::{Assignment, Ids, Meters, without_nulls};
 use crate::tables::columns::{self, DateForm, Parsed, ParsedColumn};
-use crate::tables::{Batch, Conventions, ReadOptions, Table, open_files};
+use crate::tables::{Batch, Conventions, ReadOptions, Table, open_files, without_guard};
 use crate::units::{Day, Money, Month};
 use crate::words::{list, quote};
 
@@ -138,6 +139,12 @@ fn open_expected(path: &Path, rules: &Rules) -> Result<Vec<Arc<Table>>> {
     Ok(open_files(&[path.to_owned()], &rules.options, &headers)?.tables)
 }
 
+/// Either file may be a `bills.csv`, which has an apostrophe before some ids.
+fn id_cells(batch: &Batch, column: usize) -> Result<StringArray> {
+    let ids = columns::text(&batch.columns[column])?;
+    Ok(ids.iter().map(|id| id.map(without_guard)).collect())
+}
+
 /// The column of the first of `names` that a table has.
 fn find_any(table: &Table, names: &[&str], rules: &Rules) -> Result<Option<usize>> {
     for header in names.iter().flat_map(|name| rules.headers(name)) {
@@ -196,12 +203,10 @@ impl BillFile {
     }
 
     fn ids(&self, batch: &Batch) -> Result<Ids> {
+        let meters = self.meter.map(|column| id_cells(batch, column));
         Ok(Ids {
-            accounts: columns::text(&batch.columns[self.account])?,
-            meters: self
-                .meter
-                .map(|column| columns::text(&batch.columns[column]))
-                .transpose()?,
+            accounts: id_cells(batch, self.account)?,
+            meters: meters.transpose()?.map(without_nulls),
         })
     }
 

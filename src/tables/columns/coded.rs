@@ -3,12 +3,12 @@
 use std::hash::Hash;
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::{Int32Type, Int64Type};
+use arrow_array::types::Int32Type;
 use arrow_array::{Array, ArrayRef, StringArray};
-use arrow_schema::DataType;
 use foldhash::HashMap;
 
-use super::strings::{cast, text};
+use super::casting::to_integers;
+use super::strings::text;
 use crate::error::Result;
 
 /// The distinct keys of some rows, numbered in order of first appearance.
@@ -104,8 +104,8 @@ impl Coded {
             });
         }
         if array.data_type().is_signed_integer() {
-            let integers = cast(array, &DataType::Int64)?;
-            let integers = integers.as_primitive::<Int64Type>().values();
+            let integers = to_integers(array)?;
+            let integers = integers.values();
             let numbering = Numbering::of(integers.iter().copied());
             return Ok(Self::numbered(numbering, |row| integers[row].to_string()));
         }

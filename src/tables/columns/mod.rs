@@ -5,6 +5,7 @@
 //! cell may be absent or unreadable; once the unreadable ones are dealt with, what is left is held
 //! as [`Integers`].
 
+mod casting;
 pub(super) mod coded;
 pub(super) mod integers;
 pub(super) mod parse;
@@ -12,8 +13,8 @@ pub(super) mod strings;
 
 pub(crate) use coded::{Coded, Numbering};
 pub(crate) use integers::{Integers, Parsed, ParsedColumn};
-pub(crate) use parse::{days, digits, numbers};
-pub(crate) use strings::{at, cell, take_text, text};
+pub(crate) use parse::{days, digits, exact_numbers, numbers};
+pub(crate) use strings::{at, cell, is_text, take_text, text};
 
 pub(crate) use super::dates::DateForm;
 pub(crate) use super::numbers::is_absent;

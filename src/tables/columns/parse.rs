@@ -1,17 +1,21 @@
 //! A column of any Arrow type as numbers or days.
 
+use std::sync::Arc;
+
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Date32Type, Decimal128Type, Float64Type, Int32Type, Int64Type};
 use arrow_array::{Array, ArrayRef, ArrowPrimitiveType};
 use arrow_schema::DataType;
 
+use super::casting::{to_days, to_integers};
 use super::coded::Coded;
 use super::integers::{Parsed, ParsedColumn};
-use super::strings::{at, cast, is_text, text};
+use super::strings::{at, is_text, text};
 use crate::error::Result;
 use crate::tables::conventions::Conventions;
 use crate::tables::dates::DateForm;
 use crate::tables::numbers::{DecimalMark, is_absent, parse_plain};
+use crate::tables::times::{WrittenTime, day_in_zone};
 use crate::units::{Day, Ratio, divide_rounding};
 
 /// The digits of a number rounded to `places`, where they fit a cell.
@@ -38,7 +42,8 @@ pub(crate) fn numbers(
         }),
         Int64 => parse_values::<Int64Type>(array, |whole| Parsed::filled(whole.checked_mul(scale))),
         Int8 | Int16 | UInt8 | UInt16 | UInt32 => {
-            numbers(&cast(array, &Int64)?, places, conventions)?
+            let integers: ArrayRef = Arc::new(to_integers(array)?);
+            numbers(&integers, places, conventions)?
         }
         Decimal128(_, stored_places @ 0..=38) => decimals(array, stored_places as u32, places),
         Float64 => parse_values::<Float64Type>(array, |float| float_digits(float, places)),
@@ -91,7 +96,32 @@ fn written_digits(cell: &str, places: u32, conventions: &Conventions) -> Result<
         .and_then(|number| digits(&number, places)))
 }
 
-/// Each cell as a [`Day`]'s number. A timestamp gives its date in its own time zone.
+/// Each cell in its one plain spelling, with all its digits. An absent cell is empty, and one that
+/// is no number is a question mark.
+pub(crate) fn exact_numbers(array: &ArrayRef, conventions: &Conventions) -> Result<Coded> {
+    /// A number has at most 30 digits, and an exponent moves them by at most 30 places.
+    const ALL_PLACES: u32 = 60;
+
+    let mut coded = Coded::of(array)?;
+    for cell in &mut coded.values {
+        if is_absent(cell) || cell == "NaN" {
+            cell.clear();
+            continue;
+        }
+        let number = if is_text(array) {
+            conventions.number(cell)?
+        } else {
+            Ratio::parse(cell)
+        };
+        *cell = number.map_or("?".to_owned(), |number| number.decimals(0, ALL_PLACES));
+    }
+    Ok(coded)
+}
+
+/// Each cell as a [`Day`]'s number.
+///
+/// A moment that has a zone gives its date in the zone that the user named, or else in its own. Any
+/// other gives the date that is written.
 pub(crate) fn days(
     array: &ArrayRef,
     form: DateForm,
@@ -99,7 +129,7 @@ pub(crate) fn days(
 ) -> Result<ParsedColumn> {
     use DataType::{Date32, Date64, Timestamp};
     if matches!(array.data_type(), Date32 | Date64 | Timestamp(..)) {
-        let dates = cast(array, &Date32)?;
+        let dates = to_days(array, conventions.time_zone)?;
         return Ok(parse_values::<Date32Type>(&dates, |day| {
             day_cell(Day(day).checked())
         }));
@@ -111,7 +141,7 @@ pub(crate) fn days(
         days.push(if is_absent(text) {
             Parsed::Absent
         } else {
-            day_cell(conventions.day(text, form)?)
+            day_cell(written_day(text, form, conventions)?)
         });
     }
     Ok(coded
@@ -119,6 +149,15 @@ pub(crate) fn days(
         .iter()
         .map(|&code| days.get(code as usize))
         .collect())
+}
+
+fn written_day(text: &str, form: DateForm, conventions: &Conventions) -> Result<Option<Day>> {
+    if let Some(zone) = conventions.time_zone
+        && WrittenTime::in_cell(text).is_some_and(|time| !time.zone.is_empty())
+    {
+        return Ok(day_in_zone(text, zone));
+    }
+    conventions.day(text, form)
 }
 
 #[inline]

@@ -6,7 +6,8 @@ use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, StringArray};
 use arrow_schema::DataType;
 
-use crate::error::{Context, Result};
+use super::casting::to_strings;
+use crate::error::Result;
 
 const UUID_BYTES: i32 = 16;
 /// The bytes of each group of digits in a UUID's text.
@@ -14,11 +15,7 @@ const UUID_GROUPS: [Range<usize>; 5] = [0..4, 4..6, 6..8, 8..10, 10..16];
 /// The last byte of a no-break space in UTF-8.
 const NO_BREAK_SPACE_END: u8 = 0xa0;
 
-pub(super) fn cast(array: &ArrayRef, to: &DataType) -> Result<ArrayRef> {
-    arrow_cast::cast(array, to).context("a column is of a type that cannot be read")
-}
-
-pub(in crate::tables) fn is_text(array: &ArrayRef) -> bool {
+pub(crate) fn is_text(array: &ArrayRef) -> bool {
     match array.data_type() {
         DataType::Dictionary(_, values) => values.is_string(),
         other => other.is_string() || other.is_binary(),
@@ -32,7 +29,7 @@ pub(crate) fn text(array: &ArrayRef) -> Result<StringArray> {
     {
         return Ok(cells.iter().map(|cell| cell.map(uuid_text)).collect());
     }
-    let strings = cast(array, &DataType::Utf8)?.as_string::<i32>().clone();
+    let strings = to_strings(array)?;
     let has_fractions = array.data_type().is_floating()
         || matches!(array.data_type(), DataType::Decimal128(_, 1..));
     if has_fractions {
@@ -97,5 +94,8 @@ pub(crate) fn take_text(strings: &StringArray, rows: &[usize]) -> StringArray {
 
 /// One cell as text, for a message.
 pub(crate) fn cell(array: &ArrayRef, row: usize) -> String {
+    if let Some(strings) = array.as_string_opt() {
+        return at(strings, row).to_owned();
+    }
     arrow_cast::display::array_value_to_string(array, row).unwrap_or_default()
 }

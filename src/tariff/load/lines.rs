@@ -30,6 +30,9 @@ const RESERVED_COLUMNS: [&str; 13] = [
     "estimated",
 ];
 
+/// The use in a tier of either name is reported as `usage_tier_ccf`.
+const TIERS_OF_ONE_COLUMN: [&str; 2] = ["usage", "usage_tier"];
+
 /// The lines that a schedule has used so far, each by its index among the tariff's.
 pub(super) struct ScheduleLines<'a> {
     tariff_lines: &'a mut Vec<Line>,
@@ -77,6 +80,16 @@ impl<'a> ScheduleLines<'a> {
     pub fn claim_for_tier(&mut self, name: &str, tier: Node) -> Result<usize> {
         let line = self.claim(name, tier)?;
         self.tariff_lines[line].is_tier = true;
+        let tiers = self.tariff_lines.iter().filter(|line| line.is_tier);
+        if tiers
+            .filter(|line| TIERS_OF_ONE_COLUMN.contains(&line.name.as_str()))
+            .count()
+            > 1
+        {
+            return Err(
+                tier.fault("tiers named usage and usage_tier would share a column; rename one")
+            );
+        }
         Ok(line)
     }
 

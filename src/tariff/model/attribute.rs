@@ -3,12 +3,15 @@
 use std::borrow::Cow;
 
 use crate::error::{Error, Result, Setting, error, message};
-use crate::tables::{columns, looks_like_date, parse_flag};
+use crate::tables::{columns, looks_like_date, month_number, parse_flag};
 use crate::units::{Ratio, meter_size};
 use crate::words::{fold, list, quote};
 
 /// The decimal places to which an attribute of the type `number` is read.
 const NUMBER_PLACES: u32 = 9;
+
+/// The attributes that are the month of the year, as published OWRS files name them.
+const MONTH_NAMES: [&str; 2] = ["month", "usage_month"];
 
 /// A column of the reads or of the accounts that a price can depend on.
 #[derive(Debug)]
@@ -110,6 +113,11 @@ impl Attribute {
         self.kind.is_number()
     }
 
+    /// Whether it is the month of the year, which a read's dates can give.
+    pub fn is_month(&self) -> bool {
+        MONTH_NAMES.contains(&self.name.as_str())
+    }
+
     /// The decimal places to which a number is read.
     pub fn places(&self) -> u32 {
         match self.kind {
@@ -143,7 +151,7 @@ impl Attribute {
             AttributeKind::MeterSize => self.parse_meter_size(text).map(Value::Text),
             AttributeKind::YesNo => self.parse_yes_no(text).map(Value::Flag),
             AttributeKind::Choice => self.parse_choice(text).map(Value::Text),
-            AttributeKind::Text => Ok(Value::Text(plain_key(text))),
+            AttributeKind::Text => Ok(Value::Text(self.text_key(text))),
             AttributeKind::Count | AttributeKind::Number => match self.allowed_number(text) {
                 Some(number) => Ok(Value::Number(number)),
                 None => Err(error!("{}", self.bad_number(text))),
@@ -160,6 +168,14 @@ impl Attribute {
         };
         let found = quote(text);
         format!("{name} is {found}; write a {wanted} from {min} to {max}")
+    }
+
+    /// A month's key is its number, however it was spelt.
+    fn text_key(&self, text: &str) -> String {
+        match month_number(text).filter(|_| self.is_month()) {
+            Some(number) => number.to_string(),
+            None => plain_key(text),
+        }
     }
 
     fn parse_meter_size(&self, text: &str) -> Result<String> {
@@ -183,7 +199,8 @@ impl Attribute {
         // Punctuation may vary in a word but not in a number, as 1.5 is not 15.
         let folded_key = fold(&key);
         for choice in &self.choices {
-            if Ratio::parse(choice).is_none() && fold(choice) == folded_key {
+            let is_same_month = self.is_month() && self.text_key(choice) == self.text_key(text);
+            if is_same_month || (Ratio::parse(choice).is_none() && fold(choice) == folded_key) {
                 return Ok(choice.clone());
             }
         }

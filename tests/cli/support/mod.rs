@@ -9,4 +9,4 @@ mod scratch;
 pub use fixtures::{BUILT_IN_TARIFFS, Edit, READS_HEADER, gzip, reads_csv, seeded, write_workbook};
 pub use folders::{files_under, repository_bytes, repository_path, repository_text};
 pub use rows::{Row, column, csv_rows, number, parquet_rows, sum};
-pub use scratch::{DONE, FAILED, NEEDS_ATTENTION, Scratch, WRONG_USAGE, assert_contains};
+pub use scratch::{DONE, FAILED, NEEDS_ATTENTION, Outcome, Scratch, WRONG_USAGE, assert_contains};

@@ -1,0 +1,200 @@
+//! What can be billed as it stands, but is more often a slip than meant. Each is a note.
+
+use std::collections::{HashMap, HashSet};
+
+use super::accounts::Accounts;
+use super::binding::{Binding, Form};
+use super::hints::{advice_on_intervals, dates_taken_as, kind_by_sequence, unit_in_header};
+use super::period_forms::{DateKind, PeriodForm};
+use super::rows::Rows;
+use super::unit_column::may_hold_units;
+use super::use_forms::UseForm;
+use crate::error::{Message, Setting, message};
+use crate::tables::{ReadOptions, WrittenTime, columns};
+use crate::tariff::Tariff;
+use crate::units::{Period, Unit};
+use crate::words::{fold, is_slip_for, quote};
+
+/// The first rows of each batch stand for the rest.
+const ROWS_LOOKED_AT: usize = 128;
+/// With so many rows in one month, a meter's rows are not its bills.
+const ROWS_OF_INTERVALS: usize = 4;
+
+/// One file, as its decoder will read it.
+pub(super) struct Doubts<'a> {
+    pub binding: &'a Binding,
+    pub options: &'a ReadOptions,
+    pub tariff: &'a Tariff,
+    pub accounts: Option<&'a Accounts>,
+    pub period_forms: &'a [PeriodForm],
+    pub use_forms: &'a [UseForm],
+}
+
+impl Doubts<'_> {
+    pub fn log_of_headers(&self) {
+        for attribute in &self.tariff.attributes {
+            let default = &self.binding.field(&attribute.name).default;
+            if attribute.default.is_some() || default.is_some() {
+                self.look_for_misnamed(&attribute.name);
+            }
+        }
+        self.look_for_misnamed("meter_id");
+        if self.use_forms.first() == Some(&UseForm::Register) {
+            self.look_for_misnamed("multiplier");
+        }
+        for &form in self.use_forms {
+            self.check_unit(form);
+        }
+    }
+
+    pub fn log_of_rows(&self, rows: &Rows) {
+        let accepted = (0..rows.periods.len()).filter(|&row| rows.rejections.get(row).is_none());
+        let first_rows: Vec<usize> = accepted.take(ROWS_LOOKED_AT).collect();
+        let Some(form) = self.period_forms.first() else {
+            return;
+        };
+        let dates = |row| self.binding.cell(form.names()[0], &rows.given, row);
+        if self.options.time_zone.is_none() && first_rows.iter().any(|&it| is_utc(&dates(it))) {
+            self.log(message![
+                "its times are in UTC, where an evening may fall on the next day; \
+                 name the utility's own zone with ",
+                Setting::TimeZone,
+            ]);
+        }
+        if self.binding.field("account_id").column.is_some() {
+            self.look_for_intervals(rows, &first_rows, *form);
+            self.look_for_shared_days(rows, &first_rows, *form);
+        }
+    }
+
+    /// A name that has no column takes its default, which is a guess if a header is nearly it.
+    fn look_for_misnamed(&self, name: &str) {
+        if self.has_column(name) {
+            return;
+        }
+        let of_accounts = self.accounts.iter().flat_map(|it| &it.unused_headers);
+        let mut headers = self.unused_headers().chain(of_accounts);
+        if let Some(header) = headers.find(|header| is_nearly(header, name)) {
+            self.log(message![
+                format!(
+                    "no column is named {name}; if {} is meant, give ",
+                    quote(header)
+                ),
+                Setting::Column.with([name, header]),
+            ]);
+        }
+    }
+
+    fn check_unit(&self, form: UseForm) {
+        let is_stated =
+            self.has_column("usage_unit") || self.binding.field("usage_unit").is_given();
+        let taken_as = match form {
+            UseForm::Named { unit, .. } => unit,
+            _ if is_stated => return,
+            UseForm::Register => Unit::Ccf,
+            UseForm::Bare => self.tariff.unit,
+        };
+        let Some(column) = self.binding.field(form.names()[0]).column else {
+            return;
+        };
+        let header = &self.binding.table.headers[column];
+        let fact = format!("{} is taken to be in {taken_as}", quote(header));
+        if let Some(named) = unit_in_header(header).filter(|&named| named != taken_as) {
+            self.log(format!("{fact}, though its header says {named}"));
+        } else if !form.takes_usage_unit() || Some(&form) != self.use_forms.first() {
+            // Its name says its unit, or it is only for the rows that lack another form.
+        } else if let Some(units) = self.unused_headers().find(|it| may_hold_units(it)) {
+            let advice = Setting::Column.with(["usage_unit", units]);
+            self.log(message![
+                fact,
+                format!("; if {} has its unit, give ", quote(units)),
+                advice
+            ]);
+        } else if taken_as != self.tariff.unit {
+            let own = self.tariff.unit;
+            let advice = Setting::Default.with(["usage_unit", own.name()]);
+            self.log(message![
+                fact,
+                format!("; if it is in the tariff's {own}, give "),
+                advice
+            ]);
+        }
+    }
+
+    fn look_for_intervals(&self, rows: &Rows, first_rows: &[usize], form: PeriodForm) {
+        let Some(column) = self.binding.field(form.names()[0]).column else {
+            return;
+        };
+        let mut dates_in_month = HashMap::<_, HashSet<String>>::new();
+        for &row in first_rows {
+            let period = rows.periods[row];
+            if period.has_own_days() && period.days() > 2 {
+                continue;
+            }
+            let dates = dates_in_month
+                .entry((rows.ids.key(row), period.start.month()))
+                .or_default();
+            dates.insert(columns::cell(&rows.given.columns[column], row));
+        }
+        if dates_in_month
+            .values()
+            .any(|it| it.len() >= ROWS_OF_INTERVALS)
+        {
+            let fault = "its rows seem to be hours or days, and each is billed as a period; ";
+            self.log(message![fault, advice_on_intervals()]);
+        }
+    }
+
+    fn look_for_shared_days(&self, rows: &Rows, first_rows: &[usize], form: PeriodForm) {
+        let PeriodForm::TwoDates(kind) = form else {
+            return;
+        };
+        let as_written = first_rows.iter().map(|&row| {
+            let Period { start, end, .. } = rows.periods[row];
+            (
+                rows.ids.key(row),
+                Period::between(start, end + kind.days_after_service()),
+            )
+        });
+        if kind_by_sequence(&as_written.collect::<Vec<_>>()) != Some(kind.other()) {
+            return;
+        }
+        let fault = match kind {
+            DateKind::ServiceDays => "a period starts on the day that the one before it ends",
+            DateKind::ReadDates => "a day between one period and the next is not billed",
+        };
+        self.log(message![
+            fault,
+            "; ",
+            dates_taken_as(kind.other(), self.binding)
+        ]);
+    }
+
+    fn has_column(&self, name: &str) -> bool {
+        self.binding.field(name).column.is_some()
+            || self.accounts.is_some_and(|accounts| accounts.has(name))
+    }
+
+    fn unused_headers(&self) -> impl Iterator<Item = &String> {
+        let columns = self.binding.unused_columns().into_iter();
+        columns.map(|column| &self.binding.table.headers[column])
+    }
+
+    fn log(&self, doubt: impl Into<Message>) {
+        let file = format!("{}: ", self.binding.table.name);
+        self.options.log.remark(message![file, doubt]);
+    }
+}
+
+/// As `outside_cty`, `outside` and `is_outside_city` are nearly `outside_city`.
+fn is_nearly(header: &str, name: &str) -> bool {
+    /// A shorter name is inside too many other words.
+    const LETTERS_TO_TELL_BY: usize = 5;
+    let is_inside = name.len() >= LETTERS_TO_TELL_BY && fold(header).contains(&fold(name));
+    is_inside || is_slip_for(header, name)
+}
+
+/// Midnight in UTC is how many tools store a plain date.
+fn is_utc(cell: &str) -> bool {
+    WrittenTime::in_cell(cell).is_some_and(|time| time.is_in_utc() && time.seconds != 0)
+}

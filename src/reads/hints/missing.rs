@@ -1,0 +1,120 @@
+//! The errors for the columns that a file lacks.
+
+use super::sample::Sample;
+use super::{period, usage};
+use crate::error::{Error, ErrorKind, Message, Place, Setting, message};
+use crate::reads::binding::Binding;
+use crate::tables::Table;
+use crate::words::{list, quote};
+
+const THE_PERIOD: &str = "the period (period_start and period_end, previous_read_date and \
+                          read_date, either end with days, or month)";
+const THE_USE: &str = "the use (usage_ccf, usage_gallons, usage_kgal, usage_cf, \
+                       or previous_read and current_read)";
+
+/// Which of the things that every read needs a file does not give.
+#[derive(Default)]
+pub(in crate::reads) struct Lacking {
+    pub account: bool,
+    pub schedule: bool,
+    pub period: bool,
+}
+
+/// What a sample says about a thing that is missing.
+pub(super) enum Hint {
+    /// Settings that the sample bears out.
+    Try(Vec<Message>),
+    /// A sentence, for what is not settled or cannot be mended by a setting.
+    Words(Message),
+    None,
+}
+
+impl Hint {
+    /// Takes one of our names from a header.
+    pub fn column(name: &str, header: &str) -> Self {
+        Self::Try(vec![Setting::Column.with([name, header])])
+    }
+}
+
+impl Lacking {
+    /// `None` if the file lacks nothing.
+    pub fn error(&self, binding: &Binding) -> Option<Error> {
+        if !(self.account || self.schedule || self.period) {
+            return None;
+        }
+        let sample = Sample::of(binding);
+        let mut things = Vec::new();
+        let mut hints = Vec::new();
+        if self.account {
+            things.push("account_id");
+            let column = sample.likely_accounts();
+            hints.extend(column.map(|it| Hint::column("account_id", &it.header)));
+        }
+        if self.schedule {
+            things.push("schedule");
+            let column = sample.likely("schedule", &["sched", "rate", "class", "tariff"]);
+            hints.extend(column.map(|it| Hint::column("schedule", &it.header)));
+        }
+        if self.period {
+            things.push(THE_PERIOD);
+            hints.push(period::hint(&sample));
+        }
+        Some(missing_column(&binding.table, &things.join(" or "), hints))
+    }
+}
+
+pub(in crate::reads) fn no_account_column(binding: &Binding) -> Error {
+    let lacking = Lacking {
+        account: true,
+        ..Lacking::default()
+    };
+    lacking.error(binding).expect("it lacks the account")
+}
+
+pub(in crate::reads) fn no_use_column(binding: &Binding) -> Error {
+    let hint = usage::hint(&Sample::of(binding));
+    missing_column(&binding.table, THE_USE, vec![hint])
+}
+
+/// The error for a mapping that gives `name` a header which the file does not have.
+pub(in crate::reads) fn no_such_header(table: &Table, name: &str, header: &str) -> Error {
+    let message = message![
+        format!("{} has no column {}, which ", table.name, quote(header)),
+        Setting::Column,
+        format!(
+            " gives for {name}; its headers are {}",
+            list(&table.headers)
+        ),
+    ];
+    Error::new(ErrorKind::MissingColumn, message).about(Place::in_file(&table.name))
+}
+
+fn missing_column(table: &Table, what: &str, hints: Vec<Hint>) -> Error {
+    let fault = format!(
+        "{} has no column for {what}; its headers are {}",
+        table.name,
+        list(&table.headers)
+    );
+    Error::new(ErrorKind::MissingColumn, fault)
+        .about(table.place())
+        .advising(advice(hints))
+}
+
+fn advice(hints: Vec<Hint>) -> Message {
+    let mut settings = Vec::new();
+    let mut sentences = Vec::new();
+    for hint in hints {
+        match hint {
+            Hint::Try(more) => settings.extend(more),
+            Hint::Words(sentence) => sentences.push(sentence),
+            Hint::None => {}
+        }
+    }
+    if !settings.is_empty() {
+        sentences.insert(0, message!["try ", Message::joined(settings, " ")]);
+    }
+    if sentences.is_empty() {
+        return message!["name it with ", Setting::Column.with(["NAME", "HEADER"])];
+    }
+    Message::joined(sentences, "; ")
+}

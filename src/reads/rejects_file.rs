@@ -1,0 +1,57 @@
+//! Reads a `rejects.csv` of ours as the reads that it was made from.
+
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::{ArrayRef, StringArray};
+
+use crate::rejection::{Reason, Rejections};
+use crate::tables::{Batch, Table, columns, without_guard};
+
+/// The columns that `rejects.csv` has before the read's own.
+pub(crate) const REJECT_COLUMNS: [&str; 5] = ["file", "row", "account_id", "reason", "reason_code"];
+const CODE_COLUMN: &str = "reason_code";
+
+/// A table that is one of ours, though its columns may have been moved or saved in another format.
+pub(super) struct RejectsFile {
+    code_column: usize,
+}
+
+impl RejectsFile {
+    pub fn recognise(table: &Table) -> Option<Self> {
+        let headers = &table.headers;
+        if !REJECT_COLUMNS
+            .iter()
+            .all(|own| headers.iter().any(|header| header == own))
+        {
+            return None;
+        }
+        let code_column = headers.iter().position(|header| header == CODE_COLUMN)?;
+        Some(Self { code_column })
+    }
+
+    /// Takes out the apostrophes that keep a spreadsheet from running text as a formula.
+    pub fn unguard(batch: &mut Batch) {
+        for column in &mut batch.columns {
+            if let Some(cells) = column.as_string_opt::<i32>() {
+                let cells: StringArray = cells.iter().map(|cell| cell.map(without_guard)).collect();
+                *column = Arc::new(cells) as ArrayRef;
+            }
+        }
+    }
+
+    /// The cells of a row that had too many may be under the wrong headers, and nothing in them
+    /// shows whether they have been put right.
+    pub fn reject_malformed(&self, batch: &Batch, rejections: &mut Rejections) {
+        for row in 0..batch.len() {
+            if columns::cell(&batch.columns[self.code_column], row) == Reason::MalformedRow.code() {
+                rejections.reject(row, || {
+                    Reason::MalformedRow.because(
+                        "the row had more cells than headers, and its last cell holds the rest; \
+                         put each under its header, and then empty its reason_code",
+                    )
+                });
+            }
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! The cells of a batch as text that gives the same reads when it is read again from another file.
+
+use arrow_array::StringArray;
+use arrow_array::cast::AsArray;
+use arrow_cast::display::{ArrayFormatter, FormatOptions};
+
+use super::job::JobBatch;
+use crate::tables::columns;
+
+pub(super) struct GivenCells<'a> {
+    batch: &'a JobBatch<'a>,
+    columns: Vec<ColumnText<'a>>,
+}
+
+enum ColumnText<'a> {
+    /// Text, or what is read as text though the file stores it as a number or as bytes.
+    AsRead(StringArray),
+    Formatted(ArrayFormatter<'a>),
+    Unshowable,
+}
+
+impl<'a> GivenCells<'a> {
+    pub fn of(batch: &'a JobBatch<'a>) -> Self {
+        const OPTIONS: &FormatOptions = &FormatOptions::new();
+        let mut columns = Vec::new();
+        for (position, array) in batch.trace.given.columns.iter().enumerate() {
+            let text = if let Some(strings) = array.as_string_opt() {
+                Some(ColumnText::AsRead(strings.clone()))
+            } else if batch.decoder.reads_as_text(position) || array.data_type().is_signed_integer()
+            {
+                columns::text(array).ok().map(ColumnText::AsRead)
+            } else {
+                ArrayFormatter::try_new(array, OPTIONS)
+                    .ok()
+                    .map(ColumnText::Formatted)
+            };
+            columns.push(text.unwrap_or(ColumnText::Unshowable));
+        }
+        Self { batch, columns }
+    }
+
+    pub fn cell(&self, row: usize, column: usize) -> String {
+        let cell = match &self.columns[column] {
+            ColumnText::AsRead(cells) => columns::at(cells, row).to_owned(),
+            // A cell that cannot be shown, such as an infinite date, is left empty.
+            ColumnText::Formatted(formatter) => {
+                formatter.value(row).try_to_string().unwrap_or_default()
+            }
+            ColumnText::Unshowable => String::new(),
+        };
+        if self.excess(row).is_some() {
+            return self.with_excess(cell, row, column);
+        }
+        self.respelt(&cell, column).unwrap_or(cell)
+    }
+
+    pub fn account(&self, row: usize) -> String {
+        let account = self.batch.billables.ids.account(row).to_owned();
+        match self.batch.decoder.account_column() {
+            Some(column) => self.with_excess(account, row, column),
+            None => account,
+        }
+    }
+
+    /// Only text can be read in two ways.
+    fn respelt(&self, cell: &str, column: usize) -> Option<String> {
+        if !columns::is_text(&self.batch.trace.given.columns[column]) {
+            return None;
+        }
+        self.batch.decoder.unmistakable(column, cell)
+    }
+
+    /// The last cell of a row that has too many takes the rest, so that the file stays a table.
+    fn with_excess(&self, mut cell: String, row: usize, column: usize) -> String {
+        if column + 1 == self.batch.decoder.table().own_width() {
+            for excess in self.excess(row).unwrap_or_default() {
+                cell.push(',');
+                cell.push_str(excess);
+            }
+        }
+        cell
+    }
+
+    fn excess(&self, row: usize) -> Option<&[String]> {
+        let overruns = &self.batch.trace.given.overruns;
+        let found = overruns
+            .binary_search_by_key(&row, |overrun| overrun.index)
+            .ok()?;
+        Some(&overruns[found].excess)
+    }
+}

@@ -1,0 +1,47 @@
+//! Cells that only their own file can explain, spelt so that they mean the same in any file.
+
+use super::conventions::Conventions;
+use super::dates::{self, DateForm, WrittenDate};
+use super::numbers::{self, DecimalMark};
+use super::times::WrittenTime;
+
+/// With three decimals a number could be taken for thousands, and with four it cannot.
+const UNMISTAKABLE_PLACES: u32 = 4;
+
+impl Conventions {
+    /// `2025-04-03` for `03/04/2025`. It is `None` for a cell that can be only one day, or none.
+    pub fn unmistakable_date(&self, text: &str) -> Option<String> {
+        let WrittenDate::Numeric {
+            month_first: Some(month_first),
+            day_first: Some(day_first),
+        } = dates::parse(text)?
+        else {
+            return None;
+        };
+        if month_first == day_first {
+            return None;
+        }
+        let day = self.day(text, DateForm::Day).ok()??;
+        Some(match WrittenTime::in_cell(text) {
+            Some(time) => format!("{day} {}", &text[time.start..]),
+            None => day.to_string(),
+        })
+    }
+
+    /// `1234` or `1.2340` for `1.234`, with the file's own decimal mark. It is `None` for a cell
+    /// that can be only one number, or none.
+    pub fn unmistakable_number(&self, text: &str) -> Option<String> {
+        if numbers::parse(text, DecimalMark::Point)? == numbers::parse(text, DecimalMark::Comma)? {
+            return None;
+        }
+        let number = self.number(text).ok()??;
+        if let Some(whole) = number.to_integer() {
+            return Some(whole.to_string());
+        }
+        let with_point = number.fixed(UNMISTAKABLE_PLACES);
+        Some(match self.decimal().ok()? {
+            DecimalMark::Point => with_point,
+            DecimalMark::Comma => with_point.replace('.', ","),
+        })
+    }
+}
