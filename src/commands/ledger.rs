@@ -71,8 +71,8 @@ impl Ledger {
     /// The first post makes the ledger, in a folder that is absent or empty.
     pub fn post(&self, inputs: &Inputs, options: &PostOptions) -> Result<LedgerRun> {
         let opener = Opener::needing_reads(inputs)?.heeding_estimates();
-        let job = opener.job()?;
-        check_fit_for_ledger(&job.rates.tariff)?;
+        let rates = opener.rates()?;
+        check_fit_for_ledger(&rates.tariff)?;
         let writer = Writer::open(
             &self.folder,
             Access {
@@ -80,7 +80,8 @@ impl Ledger {
                 is_dry_run: options.dry_run,
             },
         )?;
-        let mut notes = Vec::from_iter(note_of_lost_postings(&writer.ledger, &job.rates));
+        let mut notes = Vec::from_iter(note_of_lost_postings(&writer.ledger, &rates));
+        let job = opener.job_at(rates)?;
         let rules = PostRules {
             kind: RunKind::Post,
             checks: &options.checks,
@@ -127,7 +128,7 @@ impl Ledger {
         selection: &Selection,
         options: &AmendOptions,
     ) -> Result<LedgerRun> {
-        let mut amendment = Amendment::begin(&self.folder, inputs, selection, options)?;
+        let amendment = Amendment::begin(&self.folder, inputs, selection, options)?;
         amendment.note_pricing();
         let reads =
             ledger::reads_to_rebill(&amendment.writer.ledger, selection, &amendment.rates.tariff)?;
@@ -148,7 +149,7 @@ impl Ledger {
         options: &AmendOptions,
     ) -> Result<LedgerRun> {
         selection.check_explicit()?;
-        let mut amendment = Amendment::begin(&self.folder, inputs, selection, options)?;
+        let amendment = Amendment::begin(&self.folder, inputs, selection, options)?;
         let job = amendment.job_on(Vec::new())?;
         let recorded = ledger::cancel(&amendment.writer, &job, selection, options.note.as_deref())?;
         amendment.commit(recorded)
@@ -178,7 +179,7 @@ impl Ledger {
         selection: &Selection,
         options: &AmendOptions,
     ) -> Result<LedgerRun> {
-        let mut amendment = Amendment::begin(&self.folder, inputs, selection, options)?;
+        let amendment = Amendment::begin(&self.folder, inputs, selection, options)?;
         amendment.note_pricing();
         let reads = ledger::held_reads_to_release(
             &amendment.writer.ledger,

@@ -35,6 +35,7 @@ const SCALING_WORDS: [&str; 16] = [
     "imp",
     "day",
 ];
+const USUAL_UNITS: [Unit; 4] = [Unit::Ccf, Unit::CubicFeet, Unit::Gallons, Unit::Kgal];
 const PREVIOUS_WORDS: [&str; 6] = ["prev", "prior", "last", "begin", "start", "old"];
 const CURRENT_WORDS: [&str; 5] = ["curr", "present", "this", "end", "new"];
 const READING_WORDS: [&str; 4] = ["read", "rdg", "register", "index"];
@@ -117,11 +118,14 @@ fn hint_without_unit(sample: &Sample, column: &SampledColumn) -> Hint {
     if sample.binding.field("usage_unit").is_given() {
         return Hint::column("usage", header);
     }
+    let choices = USUAL_UNITS.map(|unit| Setting::Column.with([usage_column(unit), header]));
     Hint::Words(message![
         format!(
-            "{} may be the use, but does not say its unit; give ",
+            "{} may be the use, but does not say its unit; give one of ",
             quote(header)
         ),
+        Message::joined(choices, ", "),
+        ", or ",
         Setting::Column.with(["usage", header]),
         " ",
         unit_to_choose(),

@@ -99,8 +99,8 @@ fn written_digits(cell: &str, places: u32, conventions: &Conventions) -> Result<
 /// Each cell in its one plain spelling, with all its digits. An absent cell is empty, and one that
 /// is no number is a question mark.
 pub(crate) fn exact_numbers(array: &ArrayRef, conventions: &Conventions) -> Result<Coded> {
-    /// A number has at most 30 digits, and an exponent moves them by at most 30 places.
-    const ALL_PLACES: u32 = 60;
+    /// The most that a number can be written with, beside its units digit.
+    const ALL_PLACES: u32 = 29;
 
     let mut coded = Coded::of(array)?;
     for cell in &mut coded.values {

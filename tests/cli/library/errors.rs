@@ -18,7 +18,7 @@ fn bill_file(scratch: &Scratch, name: &str) -> Error {
 
 #[test]
 fn a_bad_tariff_has_its_line() {
-    let error = Tariff::from_toml("format = 1\nname = 't'\nunit = 'pints'\n").unwrap_err();
+    let error = Tariff::from_toml("format = 1\nname = 't'\ncolour = 'red'\n").unwrap_err();
     assert!(error.is_bad_tariff() && !error.is_io(), "{error:?}");
     assert_eq!(error.place().and_then(|place| place.line()), Some(3));
 }

@@ -18,7 +18,8 @@ fn is_error<T: std::error::Error + Eq>() {}
 fn is_value<T: Copy + Ord + Hash + Display>() {}
 
 /// The compiler checks these.
-const _TRAITS: [fn(); 15] = [
+#[used]
+static TRAITS: [fn(); 15] = [
     is_plain::<Bill>,
     is_plain::<BillLine>,
     is_plain::<Biller>,

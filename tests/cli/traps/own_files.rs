@@ -141,7 +141,7 @@ fn a_tier_named_usage_has_a_column_of_its_own_in_a_ledger() {
         "ledger rebill --all --set surcharge=1 --ledger ledger",
     );
     scratch.run(DONE, "ledger verify --ledger ledger");
-    let reversal = &scratch.rows("ledger/runs/2/bills.parquet")[0];
+    let reversal = &scratch.rows("ledger/runs/2/bills.parquet")[1];
     assert_eq!(reversal["usage_ccf"], "-12.0000");
     assert_eq!(reversal["usage_tier_ccf"], "-2.0000");
 }

@@ -94,7 +94,7 @@ fn a_default_unit_does_not_trouble_the_reads_that_a_ledger_kept() {
         DONE,
         &format!("ledger rebill --all --set surcharge=1 {flags}"),
     );
-    assert_eq!(totals(&scratch, "ledger/runs/2"), ["A -40.00", "A 41.00"]);
+    assert_eq!(totals(&scratch, "ledger/runs/2"), ["A 41.00", "A -40.00"]);
 }
 
 #[test]
