@@ -27,6 +27,7 @@ mod rejects_file;
 mod rows;
 mod single;
 mod source;
+mod stated_units;
 mod unit_column;
 mod usage;
 mod use_forms;

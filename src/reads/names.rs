@@ -3,7 +3,7 @@
 use crate::error::{Error, ErrorKind, Result, Setting, message};
 use crate::tariff::Tariff;
 use crate::units::Unit;
-use crate::words::{fold, quote, suggest};
+use crate::words::{fold, list, quote, suggest};
 
 /// The columns that say whose read it is and what sort, and are read as text.
 pub(super) const LABELS: [&str; 7] = [
@@ -59,6 +59,11 @@ pub(crate) const fn usage_column(unit: Unit) -> &'static str {
         Unit::Litres => "usage_litres",
         Unit::AcreFeet => "usage_acre_feet",
     }
+}
+
+/// The values of `usage_unit` that a message offers.
+pub(super) fn unit_names() -> String {
+    list(Unit::ALL.map(Unit::name))
 }
 
 /// Whether a tariff uses a name or a header for an attribute of its own.

@@ -4,7 +4,7 @@ use super::binding::Binding;
 use super::cells::Cells;
 use super::mapping::Mapping;
 use super::register::Registers;
-use super::unit_column::StatedUnits;
+use super::stated_units::StatedUnits;
 use super::use_forms::UseForm;
 use crate::error::Result;
 use crate::rejection::{Reason, Rejection, Rejections};

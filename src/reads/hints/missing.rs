@@ -1,8 +1,9 @@
 //! The errors for the columns that a file lacks.
 
+use super::advice::{Hint, advice};
 use super::sample::Sample;
 use super::{period, usage};
-use crate::error::{Error, ErrorKind, Message, Place, Setting, message};
+use crate::error::{Error, ErrorKind, Place, Setting, message};
 use crate::reads::binding::Binding;
 use crate::tables::Table;
 use crate::words::{list, quote};
@@ -18,22 +19,6 @@ pub(in crate::reads) struct Lacking {
     pub account: bool,
     pub schedule: bool,
     pub period: bool,
-}
-
-/// What a sample says about a thing that is missing.
-pub(super) enum Hint {
-    /// Settings that the sample bears out.
-    Try(Vec<Message>),
-    /// A sentence, for what is not settled or cannot be mended by a setting.
-    Words(Message),
-    None,
-}
-
-impl Hint {
-    /// Takes one of our names from a header.
-    pub fn column(name: &str, header: &str) -> Self {
-        Self::Try(vec![Setting::Column.with([name, header])])
-    }
 }
 
 impl Lacking {
@@ -98,23 +83,4 @@ fn missing_column(table: &Table, what: &str, hints: Vec<Hint>) -> Error {
     Error::new(ErrorKind::MissingColumn, fault)
         .about(table.place())
         .advising(advice(hints))
-}
-
-fn advice(hints: Vec<Hint>) -> Message {
-    let mut settings = Vec::new();
-    let mut sentences = Vec::new();
-    for hint in hints {
-        match hint {
-            Hint::Try(more) => settings.extend(more),
-            Hint::Words(sentence) => sentences.push(sentence),
-            Hint::None => {}
-        }
-    }
-    if !settings.is_empty() {
-        sentences.insert(0, message!["try ", Message::joined(settings, " ")]);
-    }
-    if sentences.is_empty() {
-        return message!["name it with ", Setting::Column.with(["NAME", "HEADER"])];
-    }
-    Message::joined(sentences, "; ")
 }

@@ -5,6 +5,7 @@
 //! not settle a unit or a kind of date, the advice lists the choices and picks none, since a wrong
 //! hint that is followed gives a wrong bill. No column is read on the strength of a hint.
 
+mod advice;
 mod missing;
 mod period;
 mod sample;

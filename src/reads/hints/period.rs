@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::hash::Hash;
 
-use super::missing::Hint;
+use super::advice::Hint;
 use super::sample::{Sample, SampledColumn};
 use super::usage::{advice_on_readings, has_lone_readings};
 use crate::error::{Message, Setting, message};

@@ -1,10 +1,9 @@
 //! Advice on which column holds the use, and in what unit.
 
-use super::missing::Hint;
+use super::advice::Hint;
 use super::sample::{Sample, SampledColumn, words_of};
 use crate::error::{Message, Setting, message};
-use crate::reads::names::usage_column;
-use crate::reads::unit_column::unit_names;
+use crate::reads::names::{unit_names, usage_column};
 use crate::units::Unit;
 use crate::words::quote;
 
