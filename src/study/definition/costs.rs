@@ -1,9 +1,13 @@
 //! The sections that say what each cost is for: components, bases, pools and moves.
 
+use super::repeats::{distinct_names, refuse_repeats};
 use super::value::{Extent, StudyValue};
 use crate::document::Node;
 use crate::error::{Place, Result};
 use crate::units::Ratio;
+
+/// The name by which a basis follows the costs around it.
+pub(crate) const REST: &str = "rest";
 
 /// A kind of service that costs are allocated to, such as base use or peak demand.
 pub(crate) struct Component {
@@ -123,6 +127,10 @@ impl Pool {
         let name = node.need("name")?.text()?;
         let amount = StudyValue::load_optional(node, "amount", extent)?;
         let mut functions = node.each("functions", |item| CostFunction::load(item, extent))?;
+        refuse_repeats(
+            node.each("functions", |item| Ok(item.items()[0]))?,
+            "function",
+        )?;
         let basis = node.get("basis");
         let has_functions = !functions.is_empty();
         if basis.is_some() == has_functions {
@@ -188,12 +196,15 @@ impl Move {
             None => "percent",
         };
         node.only(&[&["name", "from", size_key, "to", "source", "note"]])?;
-        node.need("from")?;
+        let givers = node.need("from")?;
+        if givers.items().is_empty() {
+            return Err(givers.fault("from needs at least one component"));
+        }
         Ok(Self {
             size: MoveSize::load(node, extent)?,
             name: node.need("name")?.text()?,
             place: node.place(),
-            from: node.each("from", Node::text)?,
+            from: distinct_names(node, "from", "component")?,
             to: CostBasis::load(node.need("to")?, extent)?,
         })
     }

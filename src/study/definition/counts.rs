@@ -1,8 +1,9 @@
 //! `[existing]` and `[proof]`: the bills and use that are priced at old and at new rates.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
+use super::repeats::Mentions;
 use super::value::{Extent, StudyValue};
 use crate::built_in::BuiltIn;
 use crate::document::Node;
@@ -31,7 +32,7 @@ impl ExistingRates {
         Ok(Self {
             tariff: tariff.at(&node.place())?,
             rates_on: node.need("rates_on")?.day()?,
-            counts: node.each("counts", |rule| CountRule::load(rule, extent))?,
+            counts: CountRule::load_all(node, extent)?,
         })
     }
 }
@@ -49,7 +50,7 @@ impl ProofInputs {
     pub(super) fn load(node: Node, extent: Extent) -> Result<Self> {
         node.only(&[&["counts", "other_revenue"]])?;
         Ok(Self {
-            counts: node.each("counts", |rule| CountRule::load(rule, extent))?,
+            counts: CountRule::load_all(node, extent)?,
             other_revenue: StudyValue::load_optional(node, "other_revenue", extent)?,
         })
     }
@@ -71,6 +72,19 @@ pub(crate) struct CountRule {
 impl CountRule {
     const OWN_KEYS: [&str; 4] = ["over", "where", "bills", "ccf"];
 
+    /// The `counts` of a section. They add up, so one that is there twice is refused.
+    fn load_all(section: Node, extent: Extent) -> Result<Vec<Self>> {
+        let mut mentions = Mentions::new();
+        for rule in section.each("counts", Ok)? {
+            let mut texts = BTreeMap::new();
+            for (key, value) in rule.entries()? {
+                texts.insert(key, single_values(value)?);
+            }
+            mentions.add(texts, rule, "this count")?;
+        }
+        section.each("counts", |rule| Self::load(rule, extent))
+    }
+
     fn load(node: Node, extent: Extent) -> Result<Self> {
         let mut overrides = HashMap::new();
         for (key, value) in node.entries()? {
@@ -87,4 +101,22 @@ impl CountRule {
             overrides,
         })
     }
+}
+
+/// Every key and single value inside `node`, as they are written.
+fn single_values(node: Node) -> Result<Vec<String>> {
+    let mut texts = Vec::new();
+    if node.is_table() {
+        for (key, value) in node.entries()? {
+            texts.push(key.to_owned());
+            texts.extend(single_values(value)?);
+        }
+    } else if node.is_list() {
+        for item in node.items() {
+            texts.extend(single_values(item)?);
+        }
+    } else {
+        texts.push(node.text()?);
+    }
+    Ok(texts)
 }

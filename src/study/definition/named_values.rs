@@ -49,7 +49,7 @@ impl PlanSection {
     }
 
     /// Its key under `[plan]`.
-    fn key(self) -> &'static str {
+    pub(super) fn key(self) -> &'static str {
         match self {
             Self::Revenue => "revenue",
             Self::Offsets => "offsets",

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::repeats::distinct_names;
 use super::value::{Extent, StudyValue};
 use crate::document::Node;
 use crate::error::{Place, Result};
@@ -92,7 +93,7 @@ impl RateTable {
         node.only(&[KEYS])?;
         let part_entries = node.need("parts")?.entries()?;
         let over = node.maybe("over", Node::text)?;
-        let by = node.each("by", Node::text)?;
+        let by = distinct_names(node, "by", "key")?;
         let only_where = StudyValue::load_optional(node, "where", extent)?;
         let mut parts = Vec::new();
         for (name, amount) in part_entries {

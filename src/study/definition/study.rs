@@ -8,22 +8,19 @@ use super::costs::{Component, CostBasis, Move, Pool};
 use super::counts::{ExistingRates, ProofInputs};
 use super::named_values::{NamedValues, load_named};
 use super::rates::RateTable;
+use super::repeats::refuse_repeats;
 use super::table::DataTable;
 use super::value::Extent;
 use super::years::PlanYears;
-use crate::built_in::BuiltIn;
-use crate::document::{Document, Node, read_text};
+use crate::document::Node;
 use crate::error::{Place, Result};
 
 /// The table whose rows bear the costs. Every study has one.
 pub(crate) const UNITS_TABLE: &str = "units";
 
-/// The default values and bases, in the form of a study.
-const METHOD: &str = include_str!("../method.toml");
-
 const MAX_STAGES: usize = 10;
 
-const KEYS: &[&str] = &[
+pub(super) const KEYS: &[&str] = &[
     "name",
     "title",
     "source",
@@ -104,24 +101,7 @@ pub(crate) struct TariffTemplate {
 }
 
 impl Study {
-    /// A built-in study by its name, or a study's file.
-    pub fn open(name_or_path: &str) -> Result<Self> {
-        if BuiltIn::is_meant_by(name_or_path) {
-            let built_in = BuiltIn::named(name_or_path)?;
-            return Self::parse(built_in.name, built_in.study);
-        }
-        Self::parse(name_or_path, &read_text(Path::new(name_or_path))?)
-    }
-
-    /// Faults are reported under `file_name`, and paths in `text` are taken from its folder.
-    pub fn parse(file_name: &str, text: &str) -> Result<Self> {
-        let document = Document::parse(file_name, text)?;
-        let method_name = format!("{file_name}, in a default of method.toml");
-        let method = Document::parse(&method_name, METHOD)?;
-        Self::load(file_name, document.root(&[KEYS])?, method.root(&[KEYS])?)
-    }
-
-    fn load(file_name: &str, root: Node, method: Node) -> Result<Self> {
+    pub(super) fn load(file_name: &str, root: Node, method: Node) -> Result<Self> {
         let path = Path::new(file_name);
         let years = PlanYears::load(root)?;
         let stages = root.maybe("stages", |stages| stages.integer(0..=MAX_STAGES))?;
@@ -132,6 +112,11 @@ impl Study {
         let values = NamedValues::load(root, method, extent)?;
         let name = root.need("name")?.text()?;
         root.need("tables")?.need(UNITS_TABLE)?;
+        refuse_repeats(
+            root.each("costs", |pool| pool.need("name"))?,
+            "pool of costs",
+        )?;
+        refuse_repeats(root.each("moves", |step| step.need("name"))?, "move")?;
         let title = root.maybe("title", Node::text)?;
         Ok(Self {
             title: title.unwrap_or_else(|| name.clone()),

@@ -1,11 +1,14 @@
 //! A study's own tables, such as its units of service or its meters.
 
+use std::collections::HashMap;
+
+use super::repeats::{Mentions, refuse_repeats};
 use super::value::{Extent, StudyValue};
 use crate::document::Node;
 use crate::error::Result;
 use crate::tariff::plain_key;
 use crate::units::meter_size;
-use crate::words::list;
+use crate::words::{list, quote};
 
 /// A sum over a table is often taken for each of its rows, so the work grows with the square.
 const MAX_ROWS: usize = 2_000;
@@ -39,15 +42,56 @@ impl DataTable {
         node.only(&[&["keys", "columns", "rows", "source", "note"]])?;
         let keys = node.each("keys", Node::text)?;
         let columns = node.each("columns", Node::text)?;
+        let headings = [node.each("keys", Ok)?, node.each("columns", Ok)?].concat();
+        refuse_repeats(headings, "key or column")?;
         let rows = node.each("rows", |row| DataRow::load(row, &keys, &columns, extent))?;
         if rows.is_empty() || rows.len() > MAX_ROWS {
             return Err(node.fault(format!("a table has from 1 to {MAX_ROWS} rows")));
         }
-        Ok(Self {
+        let table = Self {
             keys,
             columns,
             rows,
-        })
+        };
+        let row_nodes = node.each("rows", Ok)?;
+        table.refuse_repeated_rows(&row_nodes)?;
+        table.refuse_respelt_classes(&row_nodes)?;
+        Ok(table)
+    }
+
+    /// A filter on the keys would find both rows, and what is counted for one would count twice.
+    fn refuse_repeated_rows(&self, row_nodes: &[Node]) -> Result<()> {
+        if self.keys.is_empty() {
+            return Ok(());
+        }
+        let mut mentions = Mentions::new();
+        for (row, &node) in self.rows.iter().zip(row_nodes) {
+            let written = self.keys.iter().zip(&row.keys);
+            let keys: Vec<String> = written
+                .map(|(name, key)| canonical_key(name, key))
+                .collect();
+            mentions.add(keys, node, &format!("the row [{}]", list(&row.keys)))?;
+        }
+        Ok(())
+    }
+
+    /// Formulas would take two spellings for one class, and the costs by class for two.
+    fn refuse_respelt_classes(&self, row_nodes: &[Node]) -> Result<()> {
+        let mut spellings = HashMap::new();
+        for (row, node) in row_nodes.iter().enumerate() {
+            let Some(class) = self.key(row, "class") else {
+                return Ok(());
+            };
+            let first = *spellings.entry(plain_key(class)).or_insert(class);
+            if first != class {
+                return Err(node.fault(format!(
+                    "the class {} is also written {}; spell it one way",
+                    quote(class),
+                    quote(first)
+                )));
+            }
+        }
+        Ok(())
     }
 
     /// A row's key as it was written, if the table has a key of that name.

@@ -1,5 +1,7 @@
 //! What can stand wherever a study takes a number.
 
+use std::collections::HashSet;
+
 use crate::document::Node;
 use crate::error::{Place, Result};
 use crate::tariff::formula::Syntax;
@@ -72,6 +74,11 @@ fn load_form(node: Node, extent: Extent) -> Result<ValueForm> {
     }
     if node.is_text() {
         let formula = Syntax::parse(&node.text()?).map_err(|cause| node.fault(cause))?;
+        if let Some(key) = repeated_argument(&formula) {
+            return Err(node.fault(format!(
+                "the argument {key} is given twice; give it once, or several values as 'a|b'"
+            )));
+        }
         return Ok(ValueForm::Formula(formula));
     }
     if !node.is_table() {
@@ -91,6 +98,23 @@ fn load_form(node: Node, extent: Extent) -> Result<ValueForm> {
         });
     }
     load_named_years(node, extent).map(ValueForm::ByYear)
+}
+
+/// An argument that one call in the formula has twice, as in `units(tier = 1, tier = 2)`.
+fn repeated_argument(formula: &Syntax) -> Option<&str> {
+    match formula {
+        Syntax::Number(_) | Syntax::Text(_) | Syntax::Name(_) => None,
+        Syntax::Keyed(_, arguments) => {
+            let mut seen = HashSet::new();
+            let mut keys = arguments.iter().map(|(key, _)| key.as_str());
+            keys.find(|&key| !seen.insert(key))
+        }
+        Syntax::Binary(_, left, right) => {
+            repeated_argument(left).or_else(|| repeated_argument(right))
+        }
+        Syntax::If(parts) => parts.iter().find_map(repeated_argument),
+        Syntax::Round(_, _, inner) => repeated_argument(inner),
+    }
 }
 
 /// A list of exactly `count` values. `one_for` tells the user what they stand for.

@@ -1,5 +1,7 @@
 //! What the study's counts or reads bring in: at the existing rates, and at the designed ones.
 
+use std::collections::BTreeSet;
+
 use super::arguments::alternatives;
 use super::coordinates::Coordinates;
 use super::figures::Figures;
@@ -49,12 +51,12 @@ pub(crate) fn billed(
     Ok(dollars)
 }
 
-/// The indexes of some names, or all `count` indexes where no names are given.
+/// The indexes of some names, each once, or all `count` indexes where no names are given.
 fn choose(
     names: Option<&str>,
     count: usize,
     find: impl Fn(&str) -> Result<usize>,
-) -> Result<Vec<usize>> {
+) -> Result<BTreeSet<usize>> {
     match names {
         Some(names) => alternatives(names).map(find).collect(),
         None => Ok((0..count).collect()),

@@ -1,5 +1,7 @@
 //! Names with arguments: another year's figure, a function, a rate, or a sum over a table.
 
+use std::collections::BTreeSet;
+
 use super::aggregate::aggregate;
 use super::arguments::{Call, YEAR_AND_STAGE, alternatives};
 use super::billed::billed;
@@ -11,7 +13,7 @@ use super::rates::find_rate;
 use super::rows::all_rows;
 use super::spread::find_component;
 use crate::error::Result;
-use crate::study::definition::Study;
+use crate::study::definition::{FUNCTIONS, Study};
 use crate::units::Ratio;
 use crate::words::suggest;
 
@@ -80,6 +82,7 @@ fn sum_over_years(figures: &dyn Figures, call: &Call, at: Coordinates) -> Result
 
 /// What a call comes to once its year and stage are settled.
 fn dispatch(figures: &dyn Figures, call: &Call, at: Coordinates) -> Result<Ratio> {
+    refuse_ambiguous(figures, call, at)?;
     match call.name {
         "power" => return power(figures, call, at),
         "cheapest_first" => return cheapest_first(figures, call, at),
@@ -94,6 +97,23 @@ fn dispatch(figures: &dyn Figures, call: &Call, at: Coordinates) -> Result<Ratio
         return figures.named(call.name, at, call.place);
     }
     aggregate(figures, call, at)
+}
+
+/// With only a year or a stage, a call could mean a value or a column as well as its namesake.
+fn refuse_ambiguous(figures: &dyn Figures, call: &Call, at: Coordinates) -> Result<()> {
+    let study = figures.study();
+    let name = call.name;
+    let is_callable = FUNCTIONS.contains(&name) || study.rates.contains_key(name);
+    if !is_callable || !call.arguments.is_empty() {
+        return Ok(());
+    }
+    let table = at.row.map(|row| figures.tables().table_of(row));
+    if study.values.get(name).is_some() || table.is_some_and(|table| table.has_column(name)) {
+        return Err(call.fault(format!(
+            "{name} names a value or a column, and also a function or a rate; rename it"
+        )));
+    }
+    Ok(())
 }
 
 /// An argument that is a number, or the name of one.
@@ -158,6 +178,9 @@ fn billed_by(figures: &dyn Figures, call: &Call, at: Coordinates) -> Result<Rati
 /// The dollars of some components or of all: in a pool, before a move, or after every move.
 fn cost(figures: &dyn Figures, call: &Call, at: Coordinates) -> Result<Ratio> {
     call.only(&["component", "pool", "before"])?;
+    if call.get("pool").is_some() && call.get("before").is_some() {
+        return Err(call.fault("cost takes pool or before, but not both".to_owned()));
+    }
     let study = figures.study();
     let costs = if let Some(pool) = call.get("pool") {
         pool_costs(figures, find_pool(study, pool, call.place)?, at.overall())?
@@ -169,11 +192,12 @@ fn cost(figures: &dyn Figures, call: &Call, at: Coordinates) -> Result<Ratio> {
     let Some(components) = call.get("component") else {
         return Ok(costs.total());
     };
-    let mut dollars = Ratio::ZERO;
+    // A component that is named twice counts once.
+    let mut chosen = BTreeSet::new();
     for name in alternatives(components) {
-        dollars += &costs[find_component(study, name, call.place)?];
+        chosen.insert(find_component(study, name, call.place)?);
     }
-    Ok(dollars)
+    Ok(chosen.into_iter().map(|component| &costs[component]).sum())
 }
 
 /// How many moves are made before the one of this name.

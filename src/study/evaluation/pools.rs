@@ -7,12 +7,9 @@ use super::coordinates::Coordinates;
 use super::figures::Figures;
 use super::spread::{Spread, find_component};
 use crate::error::{Place, Result, error};
-use crate::study::definition::{BasisRule, CostBasis, Pool, Share, Study};
+use crate::study::definition::{BasisRule, CostBasis, Pool, REST, Share, Study};
 use crate::units::Ratio;
 use crate::words::suggest;
-
-/// The name by which a basis follows the costs around it.
-const REST: &str = "rest";
 
 /// Percentages from formulas need add up to 100 only to this many places.
 const PERCENT_PLACES: u32 = 9;

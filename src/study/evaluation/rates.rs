@@ -84,13 +84,9 @@ impl<'a> RateDesigner<'a> {
     }
 
     fn rate_set(&self) -> Result<RateSet> {
-        let last_stage = match self.table.drought {
-            Some(_) => self.figures.study().stages,
-            None => 0,
-        };
         let distinct = self.distinct_rows()?;
         let mut rows = Vec::new();
-        for stage in 0..=last_stage {
+        for stage in 0..=self.last_stage() {
             for keyed in &distinct {
                 rows.push(self.rate_row(keyed, stage)?);
             }
@@ -142,8 +138,7 @@ impl<'a> RateDesigner<'a> {
                 distinct.push(KeyedRow { keys, row });
                 continue;
             };
-            let first_rate = self.sum_of_parts(first.row)?.nearest(AGREEMENT_PLACES);
-            if self.sum_of_parts(row)?.nearest(AGREEMENT_PLACES) != first_rate {
+            if !self.always_agree(first.row, row)? {
                 let error = error!(
                     "two rows give different rates for [{}]; add a key to by, or a where",
                     list(&keys)
@@ -152,6 +147,28 @@ impl<'a> RateDesigner<'a> {
             }
         }
         Ok(distinct)
+    }
+
+    /// Whether two rows come to the same rate in every year and stage.
+    fn always_agree(&self, first: Coordinates, second: Coordinates) -> Result<bool> {
+        for year in self.figures.study().years.designed() {
+            for stage in 0..=self.last_stage() {
+                let one = self.rate(first.in_year(year).in_stage(stage))?.exact;
+                let other = self.rate(second.in_year(year).in_stage(stage))?.exact;
+                if one.nearest(AGREEMENT_PLACES) != other.nearest(AGREEMENT_PLACES) {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// The last drought stage that has rates of its own.
+    fn last_stage(&self) -> usize {
+        match self.table.drought {
+            Some(_) => self.figures.study().stages,
+            None => 0,
+        }
     }
 
     fn keys_of(&self, row: Coordinates) -> Result<Vec<String>> {

@@ -1,5 +1,7 @@
 //! Each class's cost of service in the test year, against what it pays at the existing rates.
 
+use std::collections::HashSet;
+
 use indexmap::IndexMap;
 
 use super::costs::{then_components, whole_dollars};
@@ -84,12 +86,16 @@ fn states_revenue(study: &Study) -> bool {
     study.values.is_given(STATED_REVENUE) || study.units_table().has_column(STATED_REVENUE)
 }
 
+/// Whether each class has a schedule to itself. Two that shared one would both get its revenue.
 fn are_existing_schedules(study: &Study, classes: &[ClassCost]) -> bool {
     let Some(existing) = &study.existing else {
         return false;
     };
-    let mut names = classes.iter().map(|class| &class.name);
-    names.all(|name| existing.tariff.find_schedule(name).is_ok())
+    let mut taken = HashSet::new();
+    classes.iter().all(|class| {
+        let schedule = existing.tariff.find_schedule(&class.name);
+        schedule.is_ok_and(|schedule| taken.insert(schedule))
+    })
 }
 
 /// A row for each class, and their total.

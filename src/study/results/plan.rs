@@ -1,5 +1,7 @@
 //! The financial plan: revenue, costs and reserves, year by year.
 
+use indexmap::IndexMap;
+
 use super::figure_list::FigureList;
 use crate::error::{Place, Result};
 use crate::study::definition::{PlanSection, Study};
@@ -23,12 +25,17 @@ pub(crate) struct PlanItem {
 /// The rows of the method that bear on this study, and then those that it asks to show.
 pub(super) fn plan_items(figures: &dyn Figures) -> Result<Vec<PlanItem>> {
     let study = figures.study();
-    let mut items = Vec::new();
+    // A name has one row, however often it is asked for.
+    let mut places = IndexMap::new();
     for name in standard_names(study) {
-        items.push(PlanItem::work_out(figures, name, &study.place())?);
+        places.insert(name, study.place());
     }
     for shown in &study.shown {
-        items.push(PlanItem::work_out(figures, &shown.name, &shown.place)?);
+        places.insert(&shown.name, shown.place.clone());
+    }
+    let mut items = Vec::new();
+    for (name, place) in places {
+        items.push(PlanItem::work_out(figures, name, &place)?);
     }
     Ok(items)
 }

@@ -4,7 +4,7 @@ use super::tiny::{FILE_NAME, TinyStudy};
 
 /// Checks that the study is refused in these `words`, at the line that has `line_text`.
 #[track_caller]
-fn assert_refused(study: &TinyStudy, line_text: &str, words: &str) {
+pub(super) fn assert_refused(study: &TinyStudy, line_text: &str, words: &str) {
     let error = study.error();
     let place = error.place().expect("the error has a place");
     assert_eq!(place.file(), Some(FILE_NAME), "{error}");

@@ -3,6 +3,7 @@
 mod allocation;
 mod faults;
 mod formulas;
+mod names;
 mod plan;
 mod rates;
 mod tariff;
