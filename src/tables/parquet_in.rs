@@ -1,41 +1,40 @@
 //! Parquet files as chunks.
 //!
 //! Small row groups are decoded whole by whichever worker takes them. A large one is decoded a
-//! batch at a time as its chunks are claimed, so that it is never in memory whole.
+//! batch at a time as its chunks are claimed, so that it is never in memory whole. Before
+//! either, the footer and the pages are looked over, so that no file can exhaust the memory.
 
 use std::iter;
 use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::{Array, ArrayRef, NullArray, RecordBatch};
-use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader,
-    ParquetRecordBatchReaderBuilder,
 };
+use parquet::arrow::{ProjectionMask, parquet_to_arrow_field_levels};
 use parquet::file::metadata::{ParquetMetaData, RowGroupMetaData};
 use parquet::file::statistics::Statistics;
 
 use super::batch::Batch;
-use super::chunk::{CHUNK_ROWS, Chunk, Chunks};
+use super::chunk::{Chunk, Chunks};
+use super::parquet_checked::CheckedGroups;
+use super::parquet_footer::check_footer;
 use super::parquet_guard::{DAMAGED, guarded};
 use super::parquet_schema::preferred_schema;
+use super::parquet_spans::{NeededGroup, RowGroupSpan, Spans};
+use super::parquet_zones::{column_zones, in_zone};
 use super::raw_file::RawFile;
 use crate::error::{Context, Result, bail};
 use crate::units::Day;
-
-/// Small row groups are read together up to this many rows, as each chunk has a cost of its own.
-const MAX_JOINED_ROWS: usize = CHUNK_ROWS / 2;
-/// A column of a row group that is larger than this may have pages of 100 MB, which are held whole.
-const VERY_LARGE_COLUMN_BYTES: i64 = 64 << 20;
-/// Smaller batches leave room in memory for such pages.
-const BATCH_ROWS_BESIDE_LARGE_PAGES: usize = CHUNK_ROWS / 4;
 
 /// A Parquet file whose footer has been read.
 #[derive(Clone)]
 pub(super) struct ParquetFile {
     raw: RawFile,
     metadata: ArrowReaderMetadata,
+    /// The time zone of each column that has one.
+    zones: Arc<[Option<Arc<str>>]>,
 }
 
 /// What the footer says of a row group, by which a caller can skip it.
@@ -58,6 +57,7 @@ impl RowGroup<'_> {
 impl ParquetFile {
     pub fn open(raw: RawFile) -> Result<Self> {
         let handle = raw.reopen()?;
+        check_footer(&handle)?;
         let as_written = guarded(|| ArrowReaderMetadata::load(&handle, ArrowReaderOptions::new()))?;
         let footer = Arc::clone(as_written.metadata());
         if sum_of_row_groups(&footer) != Some(footer.file_metadata().num_rows()) {
@@ -65,10 +65,11 @@ impl ParquetFile {
         }
         let schema = Arc::new(preferred_schema(&as_written));
         let options = ArrowReaderOptions::new().with_schema(schema);
-        // The preferred types only save time, so the file's own will do if the reader refuses them.
+        // The file's own types will do if the reader refuses the preferred ones.
         let preferred = guarded(|| ArrowReaderMetadata::try_new(footer, options));
         Ok(Self {
             raw,
+            zones: column_zones(&as_written)?.into(),
             metadata: preferred.unwrap_or(as_written),
         })
     }
@@ -91,49 +92,46 @@ impl ParquetFile {
         let columns: Arc<[usize]> = (0..self.width())
             .filter(|column| wanted.is_none_or(|wanted| wanted.contains(column)))
             .collect();
-        Box::new(self.spans(is_needed).into_iter().flat_map(move |span| {
-            let reader = SpanReader {
-                file: self.clone(),
-                columns: Arc::clone(&columns),
-                span,
-                decoder: None,
-                rows_read: 0,
-            };
-            reader.into_chunks()
+        let handle = match self.raw.reopen() {
+            Ok(handle) => handle,
+            Err(error) => return Box::new(iter::once(Err(error))),
+        };
+        let footer = Arc::clone(self.metadata.metadata());
+        let spans = Spans::new(handle, footer, &columns, self.needed_groups(is_needed));
+        Box::new(spans.flat_map(move |span| match span {
+            Ok(span) => self.chunks_of_span(span, &columns),
+            Err(error) => Box::new(iter::once(Err(error))),
         }))
+    }
+
+    fn chunks_of_span(&self, span: RowGroupSpan, columns: &Arc<[usize]>) -> Chunks<'static> {
+        let reader = SpanReader {
+            file: self.clone(),
+            columns: Arc::clone(columns),
+            span,
+            decoder: None,
+            rows_read: 0,
+        };
+        reader.into_chunks()
     }
 
     fn width(&self) -> usize {
         self.metadata.schema().fields().len()
     }
 
-    fn spans(&self, is_needed: &dyn Fn(&RowGroup) -> bool) -> Vec<RowGroupSpan> {
-        let mut spans: Vec<RowGroupSpan> = Vec::new();
+    fn needed_groups(&self, is_needed: &dyn Fn(&RowGroup) -> bool) -> Vec<NeededGroup> {
+        let mut groups = Vec::new();
         let mut next_row: u64 = 1;
         for (index, metadata) in self.metadata.metadata().row_groups().iter().enumerate() {
-            let row_count = metadata.num_rows() as usize;
             let first_row = next_row;
             // A damaged footer can declare any number of rows.
-            next_row = first_row.saturating_add(row_count as u64);
+            next_row = first_row.saturating_add(metadata.num_rows() as u64);
             let rows = first_row..next_row;
-            if row_count == 0 || !is_needed(&RowGroup { rows, metadata }) {
-                continue;
-            }
-            if let Some(span) = spans.last_mut()
-                && span.can_take(first_row, row_count)
-            {
-                span.groups.push(index);
-                span.row_count += row_count;
-            } else {
-                spans.push(RowGroupSpan {
-                    groups: vec![index],
-                    first_row,
-                    row_count,
-                    batch_rows: batch_rows(metadata),
-                });
+            if metadata.num_rows() != 0 && is_needed(&RowGroup { rows, metadata }) {
+                groups.push(NeededGroup { index, first_row });
             }
         }
-        spans
+        groups
     }
 
     /// Some rows' share of the file's bytes. The shares of all the rows add up to exactly its size.
@@ -156,32 +154,6 @@ fn sum_of_row_groups(footer: &ParquetMetaData) -> Option<i64> {
     groups.try_fold(0_i64, |sum, group| sum.checked_add(group.num_rows()))
 }
 
-fn batch_rows(group: &RowGroupMetaData) -> usize {
-    let mut columns = group.columns().iter();
-    if columns.any(|column| column.uncompressed_size() > VERY_LARGE_COLUMN_BYTES) {
-        return BATCH_ROWS_BESIDE_LARGE_PAGES;
-    }
-    CHUNK_ROWS
-}
-
-/// Neighbouring row groups that are read together.
-struct RowGroupSpan {
-    /// Their indices in the file.
-    groups: Vec<usize>,
-    first_row: u64,
-    row_count: usize,
-    /// The most rows to decode at a time.
-    batch_rows: usize,
-}
-
-impl RowGroupSpan {
-    /// Whether a row group comes right after this span, and fits into it.
-    fn can_take(&self, first_row: u64, row_count: usize) -> bool {
-        let is_next = self.first_row.saturating_add(self.row_count as u64) == first_row;
-        is_next && self.row_count.saturating_add(row_count) <= MAX_JOINED_ROWS
-    }
-}
-
 /// Decodes one span, batch by batch.
 struct SpanReader {
     file: ParquetFile,
@@ -195,7 +167,7 @@ struct SpanReader {
 
 impl SpanReader {
     fn into_chunks(mut self) -> Chunks<'static> {
-        if self.span.row_count > self.span.batch_rows {
+        if !self.span.is_small() {
             return Box::new(iter::from_fn(move || self.next_decoded_chunk().transpose()));
         }
         let weight = self.file.weight(self.span.first_row, self.span.row_count);
@@ -230,21 +202,30 @@ impl SpanReader {
             bail!("{DAMAGED}: a row group does not hold the rows that it declares");
         };
         let first_row = self.next_row();
-        self.decoder = Some(decoder);
         self.rows_read += row_count;
+        // The pages that the decoder holds are let go as soon as they can be.
+        if self.rows_read < self.span.row_count {
+            self.decoder = Some(decoder);
+        }
         let columns = self.at_file_positions(&decoded)?;
         Ok(Batch::numbered(columns, first_row, row_count))
     }
 
     fn new_decoder(&self) -> Result<ParquetRecordBatchReader> {
-        let handle = self.file.raw.reopen()?;
-        let metadata = self.file.metadata.clone();
-        let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(handle, metadata);
-        let columns = ProjectionMask::roots(builder.parquet_schema(), self.columns.iter().copied());
-        let builder = builder
-            .with_projection(columns)
-            .with_row_groups(self.span.groups.clone());
-        guarded(|| builder.with_batch_size(self.span.batch_rows).build())
+        let metadata = &self.file.metadata;
+        let groups = CheckedGroups {
+            file: Arc::new(self.file.raw.reopen()?),
+            footer: Arc::clone(metadata.metadata()),
+            groups: self.span.groups.clone(),
+        };
+        let stored = metadata.parquet_schema();
+        let columns = ProjectionMask::roots(stored, self.columns.iter().copied());
+        let types = Some(metadata.schema().fields());
+        let levels = guarded(|| parquet_to_arrow_field_levels(stored, columns, types))?;
+        let batch_rows = self.span.batch_rows;
+        guarded(|| {
+            ParquetRecordBatchReader::try_new_with_row_groups(&levels, &groups, batch_rows, None)
+        })
     }
 
     /// All the file's columns: each decoded one at its position, and nulls for the others.
@@ -254,7 +235,7 @@ impl SpanReader {
         for (&position, column) in self.columns.iter().zip(decoded.columns()) {
             // In a release build, the decoder does not check that the arrays it makes are valid.
             column.to_data().validate().context(DAMAGED)?;
-            columns[position] = Arc::clone(column);
+            columns[position] = in_zone(column, self.file.zones[position].clone())?;
         }
         Ok(columns)
     }

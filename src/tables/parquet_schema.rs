@@ -1,46 +1,55 @@
 //! Chooses the Arrow types into which the columns of a Parquet file are decoded.
 
-use arrow_schema::{DataType, Field, Schema};
+use std::collections::HashSet;
+
+use arrow_schema::{DataType, Field, Schema, TimeUnit};
 use parquet::arrow::arrow_reader::ArrowReaderMetadata;
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData};
+
+use super::parquet_zones::{is_int96, value_type};
 
 /// A column whose dictionary page is smaller than this repeats a few values.
 const SMALL_DICTIONARY_BYTES: i64 = 16 << 10;
 
 /// The file's schema, with text of any layout as a dictionary if it repeats and plain if not.
 pub(super) fn preferred_schema(metadata: &ArrowReaderMetadata) -> Schema {
+    let repeating = columns_of_few_values(metadata.metadata());
+    let columns = metadata.parquet_schema().root_schema().get_fields();
     let mut fields = Vec::new();
-    for field in metadata.schema().fields() {
-        let data_type = preferred_type(field, metadata.metadata());
+    for (field, column) in metadata.schema().fields().iter().zip(columns) {
+        let is_single_int96 = is_int96(column) && !field.data_type().is_nested();
+        let data_type = if is_single_int96 {
+            // In nanoseconds, a year after 2262 would wrap round to an earlier one.
+            DataType::Timestamp(TimeUnit::Microsecond, None)
+        } else {
+            preferred_type(field, &repeating)
+        };
         fields.push(Field::clone(field).with_data_type(data_type));
     }
     Schema::new(fields)
 }
 
-fn preferred_type(field: &Field, footer: &ParquetMetaData) -> DataType {
-    if !is_text(field.data_type()) {
-        return field.data_type().clone();
+fn preferred_type(field: &Field, repeating: &HashSet<&str>) -> DataType {
+    let values = value_type(field.data_type());
+    if !values.is_string() {
+        return values.clone();
     }
-    if repeats_few_values(field.name(), footer) {
+    if repeating.contains(field.name().as_str()) {
         return DataType::Dictionary(DataType::Int32.into(), DataType::Utf8.into());
     }
     DataType::Utf8
 }
 
-fn is_text(data_type: &DataType) -> bool {
-    match data_type {
-        DataType::Dictionary(_, values) => values.is_string(),
-        other => other.is_string(),
-    }
-}
-
-/// Judges a column by the first row group.
-fn repeats_few_values(name: &str, footer: &ParquetMetaData) -> bool {
+/// The names of the columns that repeat a few values, judged by the first row group.
+fn columns_of_few_values(footer: &ParquetMetaData) -> HashSet<&str> {
     let Some(first_group) = footer.row_groups().first() else {
-        return false;
+        return HashSet::new();
     };
-    let mut columns = first_group.columns().iter();
-    columns.any(|column| column.column_descr().name() == name && has_small_dictionary(column))
+    let columns = first_group.columns().iter();
+    columns
+        .filter(|column| has_small_dictionary(column))
+        .map(|column| column.column_descr().name())
+        .collect()
 }
 
 fn has_small_dictionary(column: &ColumnChunkMetaData) -> bool {

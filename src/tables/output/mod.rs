@@ -11,6 +11,7 @@ mod csv;
 mod layout;
 mod parquet_bytes;
 mod parquet_column;
+mod parquet_header;
 mod parquet_pages;
 #[cfg(test)]
 mod tests;

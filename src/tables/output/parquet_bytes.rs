@@ -80,7 +80,7 @@ pub(super) fn push_first_code(page: &mut Vec<u8>, count: usize) {
     push_run(page, count, 0);
 }
 
-fn push_varint(page: &mut Vec<u8>, mut value: usize) {
+pub(super) fn push_varint(page: &mut Vec<u8>, mut value: usize) {
     const MORE_FOLLOWS: u8 = 0x80;
     while value >= usize::from(MORE_FOLLOWS) {
         page.push(value as u8 | MORE_FOLLOWS);

@@ -1,16 +1,14 @@
 //! Compresses a column's encoded values into a dictionary page and a data page.
-//!
-//! The `parquet` crate writes the pages' headers.
 
 use bytes::Bytes;
 use parquet::basic::{Compression, Encoding, Type as PhysicalType};
-use parquet::column::page::{CompressedPage, Page, PageWriter};
 use parquet::column::writer::ColumnCloseResult;
 use parquet::errors::{ParquetError, Result};
 use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::statistics::Statistics;
-use parquet::file::writer::{SerializedPageWriter, TrackedWrite};
 use parquet::schema::types::ColumnDescPtr;
+
+use super::parquet_header::{PageHeading, PageKind};
 
 /// Enough for the pages' headers, and for what Snappy adds to data that does not shrink.
 const SPARE_BYTES: usize = 1024;
@@ -64,17 +62,24 @@ impl Pages {
     }
 
     pub fn compress(self, descriptor: ColumnDescPtr, rows: usize) -> Result<ColumnChunk> {
-        let mut sink = TrackedWrite::new(Vec::with_capacity(self.data.len() + SPARE_BYTES));
-        let mut writer = SerializedPageWriter::new(&mut sink);
+        let mut chunk = Vec::with_capacity(self.data.len() + SPARE_BYTES);
         let mut encodings = vec![Encoding::RLE, Encoding::PLAIN];
+        let mut encoding = Encoding::PLAIN;
         let mut uncompressed_size = 0;
         if let Some(dictionary) = &self.dictionary {
-            uncompressed_size += writer.write_page(dictionary.compress()?)?.uncompressed_size;
-            encodings.push(Encoding::RLE_DICTIONARY);
+            let entries = dictionary.entries.try_into()?;
+            let kind = PageKind::Dictionary { entries };
+            uncompressed_size += push_page(&mut chunk, kind, &dictionary.plain)?;
+            encoding = Encoding::RLE_DICTIONARY;
+            encodings.push(encoding);
         }
-        let data_page = writer.write_page(self.data_page(rows)?)?;
-        uncompressed_size += data_page.uncompressed_size;
-        let bytes = Bytes::from(sink.into_inner()?);
+        let data_page_offset = chunk.len();
+        let kind = PageKind::Data {
+            rows: rows.try_into()?,
+            encoding,
+        };
+        uncompressed_size += push_page(&mut chunk, kind, &self.data)?;
+        let bytes = Bytes::from(chunk);
 
         let statistics = self.statistics(descriptor.physical_type(), rows);
         let metadata = ColumnChunkMetaData::builder(descriptor)
@@ -84,7 +89,7 @@ impl Pages {
             .set_total_compressed_size(bytes.len() as i64)
             .set_total_uncompressed_size(uncompressed_size as i64)
             .set_dictionary_page_offset(self.dictionary.is_some().then_some(0))
-            .set_data_page_offset(data_page.offset as i64)
+            .set_data_page_offset(data_page_offset as i64)
             .set_statistics(statistics)
             .build()?;
         let summary = ColumnCloseResult {
@@ -96,21 +101,6 @@ impl Pages {
             offset_index: None,
         };
         Ok(ColumnChunk { bytes, summary })
-    }
-
-    fn data_page(&self, rows: usize) -> Result<CompressedPage> {
-        let page = Page::DataPage {
-            buf: snappy(&self.data)?,
-            num_values: rows as u32,
-            encoding: match self.dictionary {
-                Some(_) => Encoding::RLE_DICTIONARY,
-                None => Encoding::PLAIN,
-            },
-            def_level_encoding: Encoding::RLE,
-            rep_level_encoding: Encoding::RLE,
-            statistics: None,
-        };
-        Ok(CompressedPage::new(page, self.data.len()))
     }
 
     fn statistics(&self, physical_type: PhysicalType, rows: usize) -> Statistics {
@@ -130,21 +120,19 @@ impl Pages {
     }
 }
 
-impl DictionaryPage {
-    fn compress(&self) -> Result<CompressedPage> {
-        let page = Page::DictionaryPage {
-            buf: snappy(&self.plain)?,
-            num_values: self.entries as u32,
-            encoding: Encoding::PLAIN,
-            is_sorted: false,
-        };
-        Ok(CompressedPage::new(page, self.plain.len()))
-    }
-}
-
-fn snappy(plain: &[u8]) -> Result<Bytes> {
+/// Pushes a page after its header, and returns the size of the two without compression.
+fn push_page(chunk: &mut Vec<u8>, kind: PageKind, plain: &[u8]) -> Result<usize> {
     let compressed = snap::raw::Encoder::new().compress_vec(plain);
-    compressed
-        .map(Bytes::from)
-        .map_err(|cause| ParquetError::External(cause.into()))
+    let compressed = compressed.map_err(|cause| ParquetError::External(cause.into()))?;
+    let heading = PageHeading {
+        kind,
+        plain_bytes: plain.len().try_into()?,
+        compressed_bytes: compressed.len().try_into()?,
+        checksum: crc32fast::hash(&compressed),
+    };
+    let start = chunk.len();
+    heading.push_to(chunk);
+    let header_bytes = chunk.len() - start;
+    chunk.extend_from_slice(&compressed);
+    Ok(header_bytes + plain.len())
 }

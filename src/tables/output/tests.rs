@@ -1,12 +1,15 @@
 //! Our Parquet encoding against the `parquet` crate's reader.
 
+use std::fs;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, RecordBatch, StringArray};
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use proptest::prelude::*;
+use tempfile::NamedTempFile;
 
 use super::{Column, ColumnBatch, ColumnType, Encoding, Layout, TableWriter};
+use crate::tables::Table;
 use crate::tables::columns::{Coded, Integers};
 use crate::testing::seeded;
 
@@ -43,16 +46,48 @@ fn columns_of(cells: &Integers, random: &mut fastrand::Rng) -> ColumnBatch {
     ColumnBatch { columns, rows }
 }
 
-fn written_and_read_back(batch: &ColumnBatch) -> RecordBatch {
-    let file = tempfile::NamedTempFile::new().unwrap();
+fn written(batch: &ColumnBatch) -> NamedTempFile {
+    let file = NamedTempFile::new().unwrap();
     let mut writer = TableWriter::parquet(file.path(), &layout()).unwrap();
     writer
         .append(layout().encode(batch, Encoding::Parquet).unwrap())
         .unwrap();
     writer.finish().unwrap();
+    file
+}
+
+fn written_and_read_back(batch: &ColumnBatch) -> RecordBatch {
+    let file = written(batch);
     let reader = ParquetRecordBatchReaderBuilder::try_new(file.reopen().unwrap()).unwrap();
     let mut batches = reader.with_batch_size(batch.rows).build().unwrap();
     batches.next().unwrap().unwrap()
+}
+
+#[test]
+fn a_changed_byte_in_any_page_fails_its_checksum() {
+    let cells: Integers = (0..100).map(Some).collect();
+    let file = written(&columns_of(&cells, &mut fastrand::Rng::with_seed(1)));
+    let reader = ParquetRecordBatchReaderBuilder::try_new(file.reopen().unwrap()).unwrap();
+    let mut page_ends = Vec::new();
+    for column in reader.metadata().row_group(0).columns() {
+        if column.dictionary_page_offset().is_some() {
+            page_ends.push(column.data_page_offset() as usize);
+        }
+        let (start, length) = column.byte_range();
+        page_ends.push((start + length) as usize);
+    }
+    // Of the six columns, only the plain text has no dictionary.
+    assert_eq!(page_ends.len(), 11);
+
+    let whole = fs::read(file.path()).unwrap();
+    for end in page_ends {
+        let mut changed = whole.clone();
+        changed[end - 1] ^= 1;
+        fs::write(file.path(), changed).unwrap();
+        let table = Table::open_parquet(file.path()).unwrap();
+        let error = table.batches().find_map(Result::err).unwrap();
+        assert!(error.to_string().contains("checksum"), "{error}");
+    }
 }
 
 proptest! {

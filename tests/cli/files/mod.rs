@@ -5,6 +5,8 @@ mod clean;
 mod damage;
 mod layout;
 mod limits;
+#[cfg(target_os = "linux")]
+mod parquet_limits;
 mod parquet_types;
 mod sources;
 mod text;

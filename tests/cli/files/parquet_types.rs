@@ -8,7 +8,9 @@ use arrow_array::{
     Int32Array, Int64Array, LargeStringArray, RecordBatch, TimestampMillisecondArray,
     TimestampNanosecondArray,
 };
-use parquet::arrow::ArrowWriter;
+use arrow_schema::{DataType, Field, Schema, TimeUnit};
+use parquet::arrow::arrow_writer::ArrowWriterOptions;
+use parquet::arrow::{ArrowWriter, add_encoded_arrow_schema_to_metadata};
 use parquet::basic::Compression;
 use parquet::file::properties::WriterProperties;
 
@@ -93,4 +95,44 @@ fn padded_ids_integer_dates_and_wide_decimals() {
     let batch = columns.into_batch();
     assert_read_as_clean(to_parquet(&batch, Compression::LZ4_RAW));
     assert_read_as_clean(to_parquet(&batch, Compression::BROTLI(Default::default())));
+}
+
+/// Reads that end at six in the evening in California. They are stored as milliseconds in UTC, and
+/// the Arrow schema beside them says that they are of `stored_type`, as pyarrow's does.
+fn evenings_described_as(stored_type: &DataType) -> Vec<u8> {
+    let evenings = LAST_DAYS.map(|day| ((day + 1) * 24 + 2) * MILLISECONDS_IN_HOUR);
+    let evenings = TimestampMillisecondArray::from(evenings.to_vec());
+    let columns = TypedColumns {
+        account_id: Arc::new(Int64Array::from(vec![101, 102])),
+        period_end: Arc::new(evenings.with_timezone("UTC")),
+        usage_ccf: Arc::new(Float64Array::from(vec![1234.5, 10.0])),
+    };
+    let batch = columns.into_batch();
+    let mut fields = batch.schema().fields().to_vec();
+    let position = batch.schema().index_of("period_end").unwrap();
+    fields[position] = Field::new("period_end", stored_type.clone(), false).into();
+    let mut properties = WriterProperties::default();
+    add_encoded_arrow_schema_to_metadata(&Schema::new(fields), &mut properties);
+
+    let options = ArrowWriterOptions::new()
+        .with_properties(properties)
+        .with_skip_arrow_metadata(true);
+    let writer = ArrowWriter::try_new_with_options(Vec::new(), batch.schema(), options);
+    let mut writer = writer.unwrap();
+    writer.write(&batch).unwrap();
+    writer.into_inner().unwrap()
+}
+
+#[test]
+fn the_zone_of_the_stored_schema_counts_whatever_its_unit() {
+    for unit in [
+        TimeUnit::Second,
+        TimeUnit::Millisecond,
+        TimeUnit::Nanosecond,
+    ] {
+        let zoned = DataType::Timestamp(unit, Some("America/Los_Angeles".into()));
+        assert_read_as_clean(evenings_described_as(&zoned));
+        let coded = DataType::Dictionary(DataType::Int32.into(), zoned.into());
+        assert_read_as_clean(evenings_described_as(&coded));
+    }
 }
