@@ -19,9 +19,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "DIR", conflicts_with = "reads")]
     ledger: Option<PathBuf>,
     #[command(flatten)]
-    proposed: ProposedFlags,
-    #[command(flatten)]
     output: OutputFlags,
+    // Its heading holds for any flags that follow.
+    #[command(flatten)]
+    proposed: ProposedFlags,
 }
 
 #[derive(clap::Args)]

@@ -33,6 +33,7 @@ pub(super) enum TariffCommand {
     },
     /// Write OWRS files as one tariff in our format; several files of one utility become its years
     Import {
+        /// One utility's OWRS files, each with the rates of one date
         #[arg(value_name = "FILE", required = true)]
         files: Vec<PathBuf>,
         /// The file to write [default: standard output]

@@ -36,6 +36,7 @@ pub(in crate::cli) struct QueryFlags {
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct ShowArgs {
+    /// The account id, with any leading zeros
     account: String,
     #[command(flatten)]
     query: QueryFlags,
