@@ -125,6 +125,12 @@ impl Binding {
             .map(|(name, field)| (name.as_str(), field))
     }
 
+    /// The header that a name is taken from, or the name itself if it has no column.
+    pub fn header<'a>(&'a self, name: &'a str) -> &'a str {
+        let column = self.field(name).column;
+        column.map_or(name, |column| &self.table.headers[column])
+    }
+
     /// The columns that none of our names is taken from.
     pub fn unused_columns(&self) -> Vec<usize> {
         let used: Vec<usize> = self.fields.values().filter_map(|it| it.column).collect();

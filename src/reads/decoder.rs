@@ -130,7 +130,7 @@ impl Decoder {
             batch: &batch,
             accounts: self.accounts.as_ref().map(|accounts| accounts.join(&ids)),
         };
-        // An attribute may need the period, but a row's first fault is looked for in its attributes.
+        // An attribute may need the period, though a fault in an attribute is the one reported.
         let dates = self.periods.decode(&cells)?;
         let attributes = Attributes::decode(&self.tariff, &cells, &dates.periods, &mut rejections)?;
         self.reject_bad_periods(&dates, &mut rejections);

@@ -53,8 +53,11 @@ impl Doubts<'_> {
         let Some(form) = self.period_forms.first() else {
             return;
         };
-        let dates = |row| self.binding.cell(form.names()[0], &rows.given, row);
-        if self.options.time_zone.is_none() && first_rows.iter().any(|&it| is_utc(&dates(it))) {
+        let name = form.names()[0];
+        let mut dates = first_rows
+            .iter()
+            .map(|&row| self.binding.cell(name, &rows.given, row));
+        if self.options.time_zone.is_none() && dates.any(|date| is_utc(&date)) {
             self.log(message![
                 "its times are in UTC, where an evening may fall on the next day; \
                  name the utility's own zone with ",
@@ -94,16 +97,17 @@ impl Doubts<'_> {
             UseForm::Register => Unit::Ccf,
             UseForm::Bare => self.tariff.unit,
         };
-        let Some(column) = self.binding.field(form.names()[0]).column else {
-            return;
-        };
-        let header = &self.binding.table.headers[column];
+        let header = self.binding.header(form.names()[0]);
         let fact = format!("{} is taken to be in {taken_as}", quote(header));
         if let Some(named) = unit_in_header(header).filter(|&named| named != taken_as) {
             self.log(format!("{fact}, though its header says {named}"));
-        } else if !form.takes_usage_unit() || Some(&form) != self.use_forms.first() {
-            // Its name says its unit, or it is only for the rows that lack another form.
-        } else if let Some(units) = self.unused_headers().find(|it| may_hold_units(it)) {
+        } else if form.takes_usage_unit() && self.use_forms.first() == Some(&form) {
+            self.doubt_assumed_unit(fact, taken_as);
+        }
+    }
+
+    fn doubt_assumed_unit(&self, fact: String, taken_as: Unit) {
+        if let Some(units) = self.unused_headers().find(|it| may_hold_units(it)) {
             let advice = Setting::Column.with(["usage_unit", units]);
             self.log(message![
                 fact,

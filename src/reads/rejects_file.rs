@@ -5,15 +5,18 @@ use std::sync::Arc;
 use arrow_array::cast::AsArray;
 use arrow_array::{ArrayRef, StringArray};
 
+use crate::error::Result;
 use crate::rejection::{Reason, Rejections};
 use crate::tables::{Batch, Table, columns, without_guard};
 
 /// The columns that `rejects.csv` has before the read's own.
 pub(crate) const REJECT_COLUMNS: [&str; 5] = ["file", "row", "account_id", "reason", "reason_code"];
+const REASON_COLUMN: &str = "reason";
 const CODE_COLUMN: &str = "reason_code";
 
 /// A table that is one of ours, though its columns may have been moved or saved in another format.
 pub(super) struct RejectsFile {
+    reason_column: usize,
     code_column: usize,
 }
 
@@ -27,7 +30,29 @@ impl RejectsFile {
             return None;
         }
         let code_column = headers.iter().position(|header| header == CODE_COLUMN)?;
-        Some(Self { code_column })
+        let reason_column = headers.iter().position(|header| header == REASON_COLUMN)?;
+        Some(Self {
+            reason_column,
+            code_column,
+        })
+    }
+
+    /// Whether a table is a file of rejects, of which some were for their cell of `name`.
+    pub fn has_reason_about(name: &str, table: &Table) -> Result<bool> {
+        let Some(file) = Self::recognise(table) else {
+            return Ok(false);
+        };
+        for batch in table.batches() {
+            let reasons = columns::text(&batch?.columns[file.reason_column])?;
+            if reasons
+                .iter()
+                .flatten()
+                .any(|reason| reason.starts_with(name))
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Takes out the apostrophes that keep a spreadsheet from running text as a formula.

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::mapping::Mapping;
 use super::names::is_attribute;
+use super::rejects_file::RejectsFile;
 use crate::error::{Result, Setting, error, message};
 use crate::tables::Table;
 use crate::tables::columns::{Coded, is_absent};
@@ -40,10 +41,15 @@ pub(super) fn find_unit_column(
     mapping: &Mapping,
 ) -> Result<Option<usize>> {
     let meanings = mapping.meanings_of("usage_unit");
+    // The rejects of a file may be just those of its rows whose unit is unknown.
+    let had_units = RejectsFile::has_reason_about("usage_unit", table)?;
     let mut found = Vec::new();
     for (column, header) in table.headers.iter().enumerate() {
         let is_taken = mapping.takes(header) || is_attribute(header, tariff);
-        if may_hold_units(header) && !is_taken && holds_units(table, column, &meanings)? {
+        if is_taken || !may_hold_units(header) {
+            continue;
+        }
+        if had_units || holds_units(table, column, &meanings)? {
             found.push(column);
         }
     }

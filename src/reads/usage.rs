@@ -132,9 +132,7 @@ impl UsageFiller<'_> {
     fn fill_from_named(&mut self, name: &str, unit: Unit) -> Result<()> {
         let given = self.cells.numbers_or_absent(name, unit.places())?;
         if let Some(stated) = self.units_stated_for_named()? {
-            let binding = self.cells.binding;
-            let column = binding.field(name).column;
-            let header = column.map_or(name, |column| &binding.table.headers[column]);
+            let header = self.cells.binding.header(name);
             for (row, cell) in given.iter().enumerate() {
                 let differs = stated.get(row) != Some(unit) && !stated.is_absent(row);
                 if differs && cell != Parsed::Absent && self.lacks_use(row) {

@@ -10,7 +10,7 @@ use crate::units::{Day, Month};
 const SERIAL_OF_EPOCH: i32 = 25_569;
 /// A spreadsheet's number for a day in February 1982. A smaller number is not taken for a date.
 const MIN_SERIAL: u32 = 30_001;
-/// A spreadsheet's numbers for the days of 2009 to 2036, when nearly all reads were or will be made.
+/// A spreadsheet's numbers for the days of 2009 to 2036, in which nearly all reads fall.
 const LIKELY_SERIALS: Range<u32> = 39_814..50_041;
 /// A year of two digits is in the 1900s from this one on, and in the 2000s below it.
 const FIRST_SHORT_YEAR_OF_1900S: u32 = 70;

@@ -52,15 +52,11 @@ pub(in crate::reads) fn advice_on_intervals() -> Message {
 /// Advice to read as another kind the two dates that a file's periods are now taken from.
 pub(in crate::reads) fn dates_taken_as(kind: DateKind, binding: &Binding) -> Message {
     let now = kind.other();
-    let header_of = |name| match binding.field(name).column {
-        Some(column) => binding.table.headers[column].as_str(),
-        None => "HEADER",
-    };
     message![
         format!("if the dates are {}, take them with ", kind.in_words()),
-        Setting::Column.with([kind.first_name(), header_of(now.first_name())]),
+        Setting::Column.with([kind.first_name(), binding.header(now.first_name())]),
         " ",
-        Setting::Column.with([kind.last_name(), header_of(now.last_name())]),
+        Setting::Column.with([kind.last_name(), binding.header(now.last_name())]),
     ]
 }
 

@@ -16,7 +16,8 @@ fn days_that_disagree_with_the_dates_are_rejected() {
 #[test]
 fn five_years_are_the_longest_period() {
     let csv = "account_id,schedule,period_start,period_end,usage_ccf\n\
-               A,home,2020-01-01,2024-12-31,0\nB,home,2020-01-01,2025-01-01,0\nC,home,61525,62525,0\n";
+               A,home,2020-01-01,2024-12-31,0\n\
+               B,home,2020-01-01,2025-01-01,0\nC,home,61525,62525,0\n";
     // 1,827 days at 20.00 for each 30.
     assert_eq!(bill(csv, "").totals(), ["A 1218.00"]);
 }
@@ -24,7 +25,8 @@ fn five_years_are_the_longest_period() {
 #[test]
 fn an_hour_is_rejected_and_a_day_is_billed() {
     let csv = "account_id,schedule,period_start,period_end,usage_ccf\n\
-               A,home,2025-07-01 23:00,2025-07-02 00:00,0\nB,home,2025-07-01 00:00,2025-07-01 23:59,0\n";
+               A,home,2025-07-01 23:00,2025-07-02 00:00,0\n\
+               B,home,2025-07-01 00:00,2025-07-01 23:59,0\n";
     assert_eq!(bill(csv, "").totals(), ["B 0.67"]);
 }
 

@@ -1,4 +1,4 @@
-//! Inputs that invite a wrong amount. Each is billed rightly, or refused in words that say what to do.
+//! Inputs that invite a wrong amount. Each is billed rightly, or refused with advice.
 
 mod any_form;
 mod dates;

@@ -23,6 +23,16 @@ fn rejects_mean_what_their_source_meant_by_its_dates_and_numbers() {
 }
 
 #[test]
+fn a_reject_for_an_unknown_unit_is_not_billed_in_the_tariff_s_unit() {
+    let csv = "account_id,schedule,month,usage,units\n\
+               A,home,2025-07,10,CCF\nB,home,2025-07,10,CCF\nC,home,2025-07,7.48,Mgal\n";
+    let scratch = bill(csv, "").scratch;
+    scratch.run(NEEDS_ATTENTION, BILL_REJECTS);
+    scratch.run(DONE, &format!("{BILL_REJECTS} --map usage_unit:Mgal=kgal"));
+    assert_eq!(totals(&scratch, "again"), ["C 40.00"]);
+}
+
+#[test]
 fn a_row_with_too_many_cells_keeps_them_and_waits_to_be_mended() {
     let scratch = bill(
         "account_id,name,schedule,month,usage_ccf\nA,Doe, J,home,2025-07,10\n",

@@ -29,7 +29,8 @@ fn every_unit_gives_the_same_ten_ccf() {
 #[test]
 fn a_unit_that_is_unknown_or_missing_is_rejected_until_it_is_explained() {
     let csv = "account_id,schedule,month,usage,unit\n\
-               A,home,2025-07,10,CCF\nB,home,2025-07,7.48,Mgal\nC,home,2025-07,10,\nD,home,2025-07,10,ccf\n";
+               A,home,2025-07,10,CCF\nB,home,2025-07,7.48,Mgal\n\
+               C,home,2025-07,10,\nD,home,2025-07,10,ccf\n";
     let billing = bill(csv, "");
     assert_eq!(billing.totals(), ["A 40.00", "D 40.00"]);
     assert_contains(&billing.said(), "--map usage_unit:Mgal=UNIT");
@@ -115,6 +116,7 @@ fn an_unknown_code_for_an_estimate_is_rejected_where_estimates_count() {
 fn an_error_value_is_no_id_and_no_category() {
     let csv = "account_id,meter_id,schedule,month,usage_ccf,meter_size\n\
                #REF!,1,home,2025-07,10,5/8\nA,#N/A,home,2025-07,10,5/8\n\
-               B,1.2E+17,home,2025-07,10,5/8\nC,1,home,2025-07,10,#VALUE!\nD,NULL,home,2025-07,10,5/8\n";
+               B,1.2E+17,home,2025-07,10,5/8\nC,1,home,2025-07,10,#VALUE!\n\
+               D,NULL,home,2025-07,10,5/8\n";
     assert_eq!(bill(csv, "").totals(), ["D 40.00"]);
 }
