@@ -30,7 +30,8 @@ pub(crate) struct Overrun {
     /// Its position in its batch.
     pub index: usize,
     pub fault: String,
-    /// Its cells past the last column.
+    /// Its cells past the last column, with the blank ones. There may be none, where it only ran
+    /// on into a column whose header is blank.
     pub excess: Vec<String>,
 }
 

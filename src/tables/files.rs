@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::folders::expand_folders;
+use super::folders::{ListedFile, expand_folders};
 use super::omissions::PassedOver;
 use super::options::ReadOptions;
+use super::repeats::{DistinctFiles, repeat_of};
 use super::table::Table;
 use crate::error::Result;
 
@@ -15,22 +16,61 @@ pub(crate) struct OpenedFiles {
     pub passed_over: Vec<PassedOver>,
 }
 
-/// Opens files, and the files in folders. `expected` is as for [`Table::open`].
+/// Opens files, and the files in folders and zips, each once.
+///
+/// `expected` is as for [`Table::open`].
 pub(crate) fn open_files(
     paths: &[PathBuf],
     options: &ReadOptions,
     expected: &[String],
 ) -> Result<OpenedFiles> {
     let listing = expand_folders(paths)?;
-    let mut opened = OpenedFiles::default();
-    for path in &listing.passed_over {
-        opened.passed_over.push(PassedOver {
-            name: path.display().to_string(),
-            why: "is not a table by its name".to_owned(),
-        });
+    let mut passed_over = listing.passed_over();
+    let distinct = DistinctFiles::of(listing.tables)?;
+    passed_over.extend(distinct.repeats);
+
+    let mut tables = Vec::new();
+    let mut sheets: Vec<OpenedSheet> = Vec::new();
+    for listed in &distinct.files {
+        let table = Table::of_file(&listed.table, options, expected)?;
+        if listed.is_workbook {
+            let sheet = OpenedSheet {
+                listed,
+                table: Arc::clone(&table),
+            };
+            if let Some(first) = sheet.find_among(&sheets)? {
+                passed_over.push(repeat_of(&first.table, &listed.table));
+                continue;
+            }
+            sheets.push(sheet);
+        }
+        tables.push(table);
     }
-    for path in &listing.tables {
-        opened.tables.push(Table::open(path, options, expected)?);
+    Ok(OpenedFiles {
+        tables,
+        passed_over,
+    })
+}
+
+/// Which sheet a workbook stands for, where its path names none, is known only once it is open.
+struct OpenedSheet<'a> {
+    listed: &'a ListedFile,
+    table: Arc<Table>,
+}
+
+impl<'a> OpenedSheet<'a> {
+    /// The earlier path that led to this same sheet, with its name or without.
+    fn find_among(&self, earlier: &[Self]) -> Result<Option<&'a ListedFile>> {
+        for other in earlier {
+            let are_both_named =
+                self.listed.table.sheet.is_some() && other.listed.table.sheet.is_some();
+            if self.listed.identity == other.listed.identity
+                && !are_both_named
+                && self.table.has_same_text(&other.table)?
+            {
+                return Ok(Some(other.listed));
+            }
+        }
+        Ok(None)
     }
-    Ok(opened)
 }

@@ -7,6 +7,7 @@
 //! [`Records`] does all of that row by row, for small tables. On the way out, a small table of
 //! results is a [`Sheet`] of [`Cell`]s, and a large one is encoded in parts by a [`Layout`].
 
+mod archive;
 mod batch;
 mod cell;
 mod chunk;
@@ -19,7 +20,11 @@ mod delimited;
 mod encoding;
 mod error_values;
 mod files;
+mod folder_entries;
+mod folder_rules;
 mod folders;
+mod foreign_formats;
+mod identity;
 mod memory;
 mod numbers;
 mod omissions;
@@ -31,14 +36,17 @@ mod parquet_schema;
 mod partitions;
 mod raw_file;
 mod records;
+mod repeats;
 mod sheet;
 mod sheet_arrow;
 mod survey;
 mod table;
+mod table_file;
 #[cfg(test)]
 mod tests;
 mod totals;
 mod workbook;
+mod zip_contents;
 
 pub(crate) use batch::Batch;
 pub(crate) use cell::{Cell, row};

@@ -11,6 +11,8 @@ use flate2::bufread::MultiGzDecoder;
 use tempfile::{NamedTempFile, TempPath};
 
 use super::encoding::detect_utf16;
+use super::foreign_formats::{ForeignFormat, TELLING_BYTES};
+use super::zip_contents::ZipContents;
 use crate::error::{Context, Result, bail};
 
 /// What to say when a file's text cannot be read to its end.
@@ -24,6 +26,7 @@ const STANDARD_INPUT: &str = "-";
 // The bytes with which each kind of file begins.
 const PARQUET_SIGNATURE: &[u8] = b"PAR1";
 const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
+const EMPTY_ZIP_SIGNATURE: &[u8] = b"PK\x05\x06";
 const OLD_OFFICE_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
 const GZIP_SIGNATURE: &[u8] = b"\x1f\x8b";
 const UTF8_BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
@@ -39,15 +42,22 @@ pub(crate) struct RawFile {
 }
 
 /// What a file holds, by its first bytes.
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum FileFormat {
     Text,
     Parquet,
     Workbook,
+    /// A zip of files, which is read as a folder.
+    Archive,
+}
+
+pub(super) fn is_standard_input(path: &Path) -> bool {
+    path == Path::new(STANDARD_INPUT)
 }
 
 /// What messages call the file at `path`.
 pub(super) fn display_name(path: &Path) -> String {
-    if path == Path::new(STANDARD_INPUT) {
+    if is_standard_input(path) {
         return "standard input".to_owned();
     }
     path.display().to_string()
@@ -55,7 +65,7 @@ pub(super) fn display_name(path: &Path) -> String {
 
 impl RawFile {
     pub fn open(path: &Path) -> Result<Self> {
-        if path == Path::new(STANDARD_INPUT) {
+        if is_standard_input(path) {
             return Self::copy_of(io::stdin().lock());
         }
         let file = File::open(path).context("cannot open it")?;
@@ -95,20 +105,51 @@ impl RawFile {
         File::open(&self.path).context("cannot open it")
     }
 
+    /// It fails on a format that is not read, and says which that is.
     pub fn format(&self) -> Result<FileFormat> {
-        const SIGNATURE_BYTES: u64 = 4;
-        let mut signature = Vec::new();
-        self.reopen()?
-            .take(SIGNATURE_BYTES)
-            .read_to_end(&mut signature)
-            .context("cannot read it")?;
-        match signature.as_slice() {
-            PARQUET_SIGNATURE => Ok(FileFormat::Parquet),
-            ZIP_SIGNATURE => Ok(FileFormat::Workbook),
-            OLD_OFFICE_SIGNATURE => {
-                bail!("it is an old .xls workbook or has a password; save it as .xlsx or CSV")
+        let start = telling_start(self.reopen()?).context("cannot read it")?;
+        if start.starts_with(PARQUET_SIGNATURE) {
+            return Ok(FileFormat::Parquet);
+        }
+        if start.starts_with(OLD_OFFICE_SIGNATURE) {
+            return Ok(FileFormat::Workbook);
+        }
+        if start.starts_with(ZIP_SIGNATURE) || start.starts_with(EMPTY_ZIP_SIGNATURE) {
+            return match ZipContents::of(self.reopen()?)? {
+                ZipContents::Workbook => Ok(FileFormat::Workbook),
+                ZipContents::Files => Ok(FileFormat::Archive),
+                ZipContents::Foreign(format) => Err(format.refusal()),
+            };
+        }
+        // Any other format may be gzipped, and markup may be in UTF-16.
+        let text = telling_start(self.text(Arc::default())?).context(CANNOT_READ)?;
+        if let Some(format) = ForeignFormat::of(&text) {
+            return Err(format.refusal());
+        }
+        if text.contains(&0) {
+            bail!("it is not text, Parquet or an .xlsx workbook");
+        }
+        Ok(FileFormat::Text)
+    }
+
+    pub fn has_same_bytes(&self, other: &Self) -> Result<bool> {
+        if self.bytes != other.bytes {
+            return Ok(false);
+        }
+        let mut own = BufReader::new(self.reopen()?);
+        let mut other = other.reopen()?;
+        let mut other_block = Vec::new();
+        loop {
+            let block = own.fill_buf().context(CANNOT_READ)?;
+            if block.is_empty() {
+                return Ok(true);
             }
-            _ => Ok(FileFormat::Text),
+            other_block.resize(block.len(), 0);
+            other.read_exact(&mut other_block).context(CANNOT_READ)?;
+            if block != other_block {
+                return Ok(false);
+            }
+            own.consume(other_block.len());
         }
     }
 
@@ -122,7 +163,8 @@ impl RawFile {
         };
         let mut reader = without_gzip(Box::new(BufReader::new(file)))?;
         let start = reader.fill_buf().context(CANNOT_READ)?;
-        if start.starts_with(PARQUET_SIGNATURE) || start.starts_with(ZIP_SIGNATURE) {
+        let signatures = [PARQUET_SIGNATURE, ZIP_SIGNATURE, OLD_OFFICE_SIGNATURE];
+        if signatures.iter().any(|it| start.starts_with(it)) {
             bail!("it is a gzipped Parquet file or workbook; unpack it first");
         }
         if let Some(utf16) = detect_utf16(start) {
@@ -137,6 +179,12 @@ impl RawFile {
         }
         Ok(reader)
     }
+}
+
+fn telling_start(reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut start = Vec::new();
+    reader.take(TELLING_BYTES as u64).read_to_end(&mut start)?;
+    Ok(start)
 }
 
 fn without_gzip(mut reader: Box<dyn BufRead + Send>) -> Result<Box<dyn BufRead + Send>> {

@@ -97,7 +97,7 @@ fn check_columns(table: &Table, required: &[&str], optional: &[&str]) -> Result<
                 "{} has no column {name}; it needs {}, and its headers are {}",
                 table.name,
                 list(required),
-                list(&table.headers)
+                list(table.headers.iter().filter(|header| !header.is_empty()))
             );
             return Err(missing.about(table.place()));
         }

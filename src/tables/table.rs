@@ -12,10 +12,11 @@ use super::memory::MemoryRows;
 use super::omissions::Omissions;
 use super::options::ReadOptions;
 use super::parquet_in::{ParquetFile, RowGroup};
-use super::partitions::partitions_of;
+use super::partitions::PartitionColumn;
 use super::raw_file::{FileFormat, RawFile, display_name};
+use super::table_file::TableFile;
 use super::workbook::sheet_as_text;
-use crate::error::{Context, Place, Result, error};
+use crate::error::{Context, Place, Result, bail, error};
 use crate::words::fold;
 
 /// A file that is opened as far as its header, or batches in memory. Its rows can be read any
@@ -23,6 +24,7 @@ use crate::words::fold;
 pub(crate) struct Table {
     /// What messages call it: the path as it was given, or a name such as `standard input`.
     pub name: String,
+    /// One for each column. That of an unused column may be blank.
     pub headers: Vec<String>,
     /// The size on disk of what the rows are read from. It is 0 for batches in memory.
     pub bytes: u64,
@@ -50,21 +52,23 @@ impl Table {
     ///
     /// `expected` are headers that it may have, which tell the header row from a title above it.
     pub fn open(path: &Path, options: &ReadOptions, expected: &[String]) -> Result<Arc<Self>> {
-        if let Some(sheet_path) = SheetPath::parse(path) {
-            let options = ReadOptions {
-                sheet: Some(sheet_path.sheet.to_owned()),
-                is_sheet_optional: false,
-                ..options.clone()
-            };
-            return Self::open(sheet_path.workbook, &options, expected);
-        }
-        let name = display_name(path);
-        let place = Place::in_file(&name);
+        Self::of_file(&TableFile::open(path)?, options, expected)
+    }
+
+    /// As [`Self::open`], for a file that may have been found in a folder or a zip.
+    pub(super) fn of_file(
+        source: &TableFile,
+        options: &ReadOptions,
+        expected: &[String],
+    ) -> Result<Arc<Self>> {
+        let options = source.options(options);
+        let place = Place::in_file(&source.name);
+        let file = source.file.clone();
         let mut omissions = Omissions::default();
-        let storage = TableStorage::open(path, &place, options, expected, &mut omissions);
-        let mut table = Self::new(name, storage.at(&place)?);
+        let storage = TableStorage::open(file, &place, &options, expected, &mut omissions);
+        let mut table = Self::new(source.name.clone(), storage.at(&place)?);
         table.omissions = omissions;
-        table.add_partition_columns(path);
+        table.add_partition_columns(&source.partitions);
         table.check_width()?;
         Ok(Arc::new(table))
     }
@@ -106,13 +110,14 @@ impl Table {
     }
 
     /// Adds the columns that are in the names of the file's folders and not in the file itself.
-    fn add_partition_columns(&mut self, path: &Path) {
+    fn add_partition_columns(&mut self, partitions: &[PartitionColumn]) {
         let own_headers: Vec<String> = self.headers.iter().map(|header| fold(header)).collect();
         let mut values = Vec::new();
-        for partition in partitions_of(path) {
-            if !own_headers.contains(&fold(&partition.column)) {
-                self.headers.push(partition.column);
-                values.push(partition.value);
+        for (index, partition) in partitions.iter().enumerate() {
+            let is_repeat = partitions[..index].contains(partition);
+            if !is_repeat && !own_headers.contains(&fold(&partition.column)) {
+                self.headers.push(partition.column.clone());
+                values.push(partition.value.clone());
             }
         }
         self.partition_values = values.into();
@@ -165,10 +170,23 @@ impl Table {
         }
     }
 
+    /// Whether both are read from text, and from the same text.
+    pub(super) fn has_same_text(&self, other: &Self) -> Result<bool> {
+        match (&self.storage, &other.storage) {
+            (TableStorage::Delimited(own), TableStorage::Delimited(other)) => {
+                own.file().has_same_bytes(other.file()).at(&self.place())
+            }
+            _ => Ok(false),
+        }
+    }
+
     /// The column with this header, whatever its letter case, spaces or dashes.
     pub fn find(&self, header: &str) -> Result<Option<usize>> {
         let wanted = fold(header);
-        let mut columns = (0..self.headers.len()).filter(|&at| fold(&self.headers[at]) == wanted);
+        // A header such as `#` folds to nothing, and is not to be found in a blank one.
+        let mut columns = (0..self.headers.len())
+            .filter(|&at| self.headers[at].is_empty() == header.is_empty())
+            .filter(|&at| fold(&self.headers[at]) == wanted);
         let Some(first) = columns.next() else {
             return Ok(None);
         };
@@ -242,22 +260,24 @@ impl Table {
 
 impl TableStorage {
     fn open(
-        path: &Path,
+        file: RawFile,
         place: &Place,
         options: &ReadOptions,
         expected: &[String],
         omissions: &mut Omissions,
     ) -> Result<Self> {
         let folded_headers: Vec<String> = expected.iter().map(|header| fold(header)).collect();
-        let file = RawFile::open(path)?;
         let text = match file.format()? {
             FileFormat::Parquet => return ParquetFile::open(file).map(Self::Parquet),
             FileFormat::Workbook => {
                 sheet_as_text(&file, place, options, &folded_headers, omissions)?
             }
+            FileFormat::Archive => bail!("it is a zip of files, where one table is needed"),
             FileFormat::Text => file,
         };
-        DelimitedFile::open(text, place, options, &folded_headers).map(Self::Delimited)
+        let text = DelimitedFile::open(text, place, options, &folded_headers)?;
+        omissions.title_rows.extend(text.title_lines());
+        Ok(Self::Delimited(text))
     }
 
     fn headers(&self) -> Vec<String> {
@@ -274,23 +294,5 @@ impl TableStorage {
             Self::Parquet(file) => file.bytes_on_disk(),
             Self::Memory(_) => 0,
         }
-    }
-}
-
-/// A path of the form `FILE.xlsx#SHEET`.
-struct SheetPath<'a> {
-    workbook: &'a Path,
-    sheet: &'a str,
-}
-
-impl<'a> SheetPath<'a> {
-    /// A file's own name may hold a `#`, so a path that exists is never split.
-    fn parse(path: &'a Path) -> Option<Self> {
-        let (workbook, sheet) = path.to_str()?.rsplit_once('#')?;
-        let workbook = Path::new(workbook);
-        if path.exists() || !workbook.is_file() {
-            return None;
-        }
-        Some(Self { workbook, sheet })
     }
 }

@@ -9,9 +9,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use memchr::memchr2_iter;
 
 use super::dialect::{Dialect, row_too_long};
-use super::header::BodyStart;
-use super::scanner::{count_lines, last_row_end};
-use super::splitter::split;
+use super::escapes::{EscapeSurvey, TextWindow};
+use super::punctuation::{Punctuation, count_lines};
+use super::splitter::{TextChunk, split};
+use super::top_rows::RowStart;
 use crate::error::{Context, Result};
 use crate::tables::chunk::CHUNK_ROWS;
 use crate::tables::chunk::Chunk;
@@ -31,6 +32,7 @@ pub(super) struct Cutter {
     /// Text that was read but fell after the last cut.
     leftover: Vec<u8>,
     next_line: u64,
+    escapes: EscapeSurvey,
 }
 
 /// Where a chunk ends.
@@ -49,7 +51,7 @@ impl Cut {
 }
 
 impl Cutter {
-    pub fn open(file: &RawFile, dialect: Arc<Dialect>, body: BodyStart) -> Result<Self> {
+    pub fn open(file: &RawFile, dialect: Arc<Dialect>, body: RowStart) -> Result<Self> {
         let bytes_read = Arc::default();
         let mut reader = file.text(Arc::clone(&bytes_read))?;
         let mut before_body = vec![0; body.offset];
@@ -60,6 +62,7 @@ impl Cutter {
             bytes_read,
             leftover: Vec::new(),
             next_line: body.line,
+            escapes: EscapeSurvey::default(),
         })
     }
 
@@ -71,16 +74,22 @@ impl Cutter {
         }
         let cut = self.choose_cut(&text)?;
         self.leftover = text.split_off(cut.bytes);
-        let first_line = self.next_line;
+        let chunk = TextChunk {
+            text,
+            punctuation: self.punctuation(),
+            first_line: self.next_line,
+            // The last row of a file may have no line end.
+            most_rows: cut.line_ends + 1,
+        };
         self.next_line += cut.line_ends as u64;
 
         let weight = self.bytes_read.swap(0, Ordering::Relaxed);
         let dialect = Arc::clone(&self.dialect);
-        // The last row of a file may have no line end.
-        let most_rows = cut.line_ends + 1;
-        Ok(Some(Chunk::new(weight, move || {
-            split(&text, &dialect, first_line, most_rows)
-        })))
+        Ok(Some(Chunk::new(weight, move || split(&chunk, &dialect))))
+    }
+
+    fn punctuation(&self) -> Punctuation {
+        self.escapes.punctuation(self.dialect.delimiter)
     }
 
     /// The leftover text and what follows it, up to [`CHUNK_BYTES`] in all.
@@ -96,26 +105,32 @@ impl Cutter {
         Ok(text)
     }
 
-    fn choose_cut(&self, text: &[u8]) -> Result<Cut> {
+    fn choose_cut(&mut self, text: &[u8]) -> Result<Cut> {
         let longest = Cut::at(text, self.end_of_whole_rows(text)?);
         let most_rows = CHUNK_ROWS.min(MAX_CELLS_IN_CHUNK / self.dialect.headers.len());
         if longest.line_ends <= most_rows {
             return Ok(longest);
         }
         let limit = memchr2_iter(b'\n', b'\r', text).nth(most_rows);
-        match limit.and_then(|limit| last_row_end(text, limit, self.dialect.delimiter)) {
+        match limit.and_then(|limit| self.punctuation().last_row_end(text, limit)) {
             Some(end) => Ok(Cut::at(text, end)),
             None => Ok(longest),
         }
     }
 
-    fn end_of_whole_rows(&self, text: &[u8]) -> Result<usize> {
-        let is_end_of_file = text.len() < CHUNK_BYTES;
-        if is_end_of_file {
+    fn end_of_whole_rows(&mut self, text: &[u8]) -> Result<usize> {
+        let window = TextWindow {
+            text,
+            first_line: self.next_line,
+            is_end_of_file: text.len() < CHUNK_BYTES,
+        };
+        let judged = self.escapes.examine(window, &self.dialect)?;
+        if window.is_end_of_file {
             return Ok(text.len());
         }
         // The last byte is held back, as it may be the first half of a CRLF.
-        last_row_end(text, text.len() - 1, self.dialect.delimiter)
+        self.punctuation()
+            .last_row_end(text, judged.min(text.len() - 1))
             .ok_or_else(|| row_too_long(&self.dialect.place, self.next_line))
     }
 }

@@ -5,22 +5,23 @@ use std::iter;
 use std::sync::Arc;
 
 use super::cutter::Cutter;
-use super::dialect::{Dialect, MAX_ROW_BYTES, faulty_line, row_too_long};
-use super::header::{BodyStart, HeaderRow};
+use super::dialect::{Dialect, MAX_ROW_BYTES, row_too_long};
+use super::header::HeaderRow;
+use super::titles::title_lines;
+use super::top_rows::RowStart;
 use crate::error::{Context, Place, Result, bail};
 use crate::tables::chunk::Chunks;
+use crate::tables::foreign_formats::ForeignFormat;
 use crate::tables::options::ReadOptions;
 use crate::tables::raw_file::CANNOT_READ;
 use crate::tables::raw_file::RawFile;
-
-/// A zero byte within this many of the start shows that a file is not text.
-const BYTES_CHECKED_FOR_TEXT: usize = 1024;
 
 /// A text file whose header has been found.
 pub(crate) struct DelimitedFile {
     file: RawFile,
     dialect: Arc<Dialect>,
-    body: BodyStart,
+    body: RowStart,
+    title_lines: Vec<u64>,
 }
 
 impl DelimitedFile {
@@ -32,35 +33,35 @@ impl DelimitedFile {
         expected: &[String],
     ) -> Result<Self> {
         let start = read_start(&file)?;
-        if start
-            .iter()
-            .take(BYTES_CHECKED_FOR_TEXT)
-            .any(|&byte| byte == 0)
-        {
-            bail!("it is not text, Parquet or an .xlsx workbook");
-        }
         let Some(header) = HeaderRow::find(&start, expected) else {
             bail!("it has no header row; is it empty?");
         };
-        if header.body.offset >= MAX_ROW_BYTES {
+        let body = header.row.next;
+        if body.offset >= MAX_ROW_BYTES {
             return Err(row_too_long(place, 1));
         }
-        if let Some(line) = header.line_of_data_above(&start) {
-            let fault = "looks like a row of data, but is above the header; \
-                         move the header to the top";
-            return Err(faulty_line(place, line, fault));
+        if header.fit.expected == 0
+            && let Some(format) = ForeignFormat::of_undelimited_text(&start)
+        {
+            return Err(format.refusal());
         }
-        let dialect = Dialect {
-            place: place.clone(),
-            delimiter: header.delimiter,
-            headers: header.names,
-            keeps_totals: options.keeps_totals,
-        };
+        let dialect = Dialect::new(place, &header, &start, expected, options);
         Ok(Self {
             file,
+            title_lines: title_lines(&start[..header.row.start.offset], &dialect)?,
             dialect: Arc::new(dialect),
-            body: header.body,
+            body,
         })
+    }
+
+    /// The lines above the header that are not blank.
+    pub fn title_lines(&self) -> &[u64] {
+        &self.title_lines
+    }
+
+    /// The file that holds the text. For a workbook, it is that of the sheet.
+    pub fn file(&self) -> &RawFile {
+        &self.file
     }
 
     pub fn headers(&self) -> &[String] {

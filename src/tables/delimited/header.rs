@@ -1,28 +1,19 @@
 //! Finds the header row and the delimiter in the first lines of a text file.
 
-use super::scanner::Scanner;
+use super::punctuation::DELIMITERS;
+use super::top_rows::{RowStart, TopRow, top_rows};
 use crate::words::fold;
 
 /// How far down a title may push the header.
 pub(crate) const MAX_HEADER_ROW: usize = 100;
-const DELIMITERS: [u8; 4] = *b",;\t|";
 /// A row with fewer cells than this may be a title, such as `Printed, 2025-07-01`.
 const MIN_CELLS_OF_TABLE_ROW: usize = 3;
 
 /// A row that may be the header, as one delimiter splits it.
 pub(super) struct HeaderRow {
-    pub names: Vec<String>,
+    pub row: TopRow,
     pub delimiter: u8,
-    pub body: BodyStart,
     pub fit: HeaderFit,
-}
-
-/// Where the rows below the header begin.
-#[derive(Clone, Copy)]
-pub(super) struct BodyStart {
-    /// In bytes of the unpacked text.
-    pub offset: usize,
-    pub line: u64,
 }
 
 /// How much a row looks like the header.
@@ -39,45 +30,19 @@ impl HeaderRow {
     pub fn find(start: &[u8], expected: &[String]) -> Option<Self> {
         let mut best: Option<Self> = None;
         for delimiter in DELIMITERS {
-            let mut scanner = Scanner::of_unknown_width(start, delimiter);
-            for _ in 0..MAX_HEADER_ROW {
-                let Some(cells) = scanner.next_row() else {
-                    break;
-                };
-                let fit = HeaderFit::of(&cells, expected);
+            for row in top_rows(start, delimiter, RowStart::FIRST).take(MAX_HEADER_ROW) {
+                let fit = HeaderFit::of(&row.cells, expected);
                 let best_fit = best.as_ref().map(|best| best.fit).unwrap_or_default();
                 if fit.beats(best_fit) {
                     best = Some(Self {
-                        names: without_trailing_blanks(cells),
+                        row,
                         delimiter,
-                        body: BodyStart {
-                            offset: scanner.offset(),
-                            line: scanner.line(),
-                        },
                         fit,
                     });
                 }
             }
         }
         best
-    }
-
-    /// A line above the header that has figures and words in the same places as the first row
-    /// below it. To take such a line for a title would lose a row, as after sorting a whole file.
-    pub fn line_of_data_above(&self, start: &[u8]) -> Option<u64> {
-        let (top, body) = start.split_at(self.body.offset);
-        let first_row = Scanner::of_unknown_width(body, self.delimiter).next_row()?;
-        let pattern = pattern_of(&first_row);
-        if pattern.len() < MIN_CELLS_OF_TABLE_ROW || !pattern.contains(&CellLook::Figure) {
-            return None;
-        }
-        let mut scanner = Scanner::of_unknown_width(top, self.delimiter);
-        loop {
-            let line = scanner.line();
-            if pattern_of(&scanner.next_row()?) == pattern {
-                return Some(line);
-            }
-        }
     }
 }
 
@@ -103,29 +68,4 @@ impl HeaderFit {
         }
         self.filled > best.filled
     }
-}
-
-fn without_trailing_blanks(mut cells: Vec<String>) -> Vec<String> {
-    while cells.last().is_some_and(String::is_empty) {
-        cells.pop();
-    }
-    cells
-}
-
-/// What a cell seems to be, by its first character.
-#[derive(PartialEq)]
-enum CellLook {
-    Figure,
-    Word,
-}
-
-/// The look of each cell that is not blank.
-fn pattern_of(cells: &[String]) -> Vec<CellLook> {
-    let first_bytes = cells.iter().filter_map(|cell| cell.bytes().next());
-    first_bytes
-        .map(|byte| match byte {
-            b'0'..=b'9' => CellLook::Figure,
-            _ => CellLook::Word,
-        })
-        .collect()
 }

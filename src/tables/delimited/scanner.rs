@@ -5,47 +5,39 @@
 //! to it on well-formed files.
 
 use std::borrow::Cow;
+use std::mem;
 use std::ops::Range;
 
 use encoding_rs::{Encoding, WINDOWS_1252};
-use memchr::{memchr, memchr_iter, memrchr2};
 
+use super::punctuation::{END_OF_FILE_MARK, Punctuation, QuoteEscape, count_lines, is_line_end};
 use crate::error::{Error, Place, Result, error};
 
-/// The mark that old systems put at the end of a file.
-const END_OF_FILE_MARK: u8 = 0x1a;
 /// A plain cell of up to this length is copied as one block of this length.
 const SHORT_CELL_BYTES: usize = 16;
-/// A cell of several lines may hold fewer delimiters than this, however narrow its table is.
-const MIN_DELIMITERS_OF_ROW: usize = 3;
 
 /// Walks text cell by cell.
 pub(super) struct Scanner<'a> {
     bytes: &'a [u8],
     /// Whether all of `bytes` is UTF-8, so that a cell need not be checked on its own.
     is_utf8: bool,
-    delimiter: u8,
-    /// How many cells a row has. It shows when a quoted cell has swallowed a row.
-    width: usize,
+    punctuation: Punctuation,
     offset: usize,
     line: u64,
+    /// Whether quotes were met that may be stray, which only their whole row can show.
+    has_doubtful_quotes: bool,
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(bytes: &'a [u8], delimiter: u8, first_line: u64, width: usize) -> Self {
+    pub fn new(bytes: &'a [u8], punctuation: Punctuation, first_line: u64) -> Self {
         Self {
             bytes,
             is_utf8: Encoding::utf8_valid_up_to(bytes) == bytes.len(),
-            delimiter,
-            width,
+            punctuation,
             offset: 0,
             line: first_line,
+            has_doubtful_quotes: false,
         }
-    }
-
-    /// A scanner for text whose header is yet to be found. It counts lines from 1.
-    pub fn of_unknown_width(bytes: &'a [u8], delimiter: u8) -> Self {
-        Self::new(bytes, delimiter, 1, usize::MAX)
     }
 
     /// How many bytes have been passed.
@@ -65,21 +57,34 @@ impl<'a> Scanner<'a> {
         self.offset >= self.bytes.len()
     }
 
-    /// The next row, or `None` at the end. A row whose quotes are wrong is given as blank.
-    pub fn next_row(&mut self) -> Option<Vec<String>> {
-        if self.is_at_end() {
-            return None;
+    /// Whether quotes that may be stray were met since this was last asked.
+    #[inline]
+    pub fn take_doubt(&mut self) -> bool {
+        mem::take(&mut self.has_doubtful_quotes)
+    }
+
+    /// The cells up to the end of the row, of which there is at least one.
+    pub fn rest_of_row(&mut self) -> Result<Vec<String>> {
+        let mut cells = vec![self.next_cell()?.into_owned()];
+        while self.pass_delimiter() {
+            cells.push(self.next_cell()?.into_owned());
         }
-        let mut cells = Vec::new();
+        Ok(cells)
+    }
+
+    /// Passes the rest of the row, and says how many cells that is. They are put in `excess` up to
+    /// the last that is not blank, so that mere padding takes no memory.
+    pub fn pass_excess(&mut self, excess: &mut Vec<String>) -> Result<usize> {
+        let mut count = 0;
         loop {
-            let Ok(cell) = self.next_cell() else {
-                self.offset = self.cell_end(self.offset);
-                self.pass_delimiter();
-                return Some(Vec::new());
-            };
-            cells.push(cell.into_owned());
+            let cell = self.next_cell()?;
+            if !cell.is_empty() {
+                excess.resize(count, String::new());
+                excess.push(cell.into_owned());
+            }
+            count += 1;
             if !self.pass_delimiter() {
-                return Some(cells);
+                return Ok(count);
             }
         }
     }
@@ -91,7 +96,7 @@ impl<'a> Scanner<'a> {
             return false;
         };
         self.offset += 1;
-        if byte == self.delimiter {
+        if byte == self.punctuation.delimiter {
             return true;
         }
         let is_crlf = byte == b'\r' && self.bytes.get(self.offset) == Some(&b'\n');
@@ -131,10 +136,8 @@ impl<'a> Scanner<'a> {
     }
 
     /// The next cell, without its quotes and padding. The delimiter after it is not passed.
-    pub fn next_cell(&mut self) -> Result<Cow<'a, str>> {
-        let rest = self.bytes[self.offset..].iter();
-        let padding = rest.take_while(|&&byte| is_padding(byte, self.delimiter));
-        let start = self.offset + padding.count();
+    fn next_cell(&mut self) -> Result<Cow<'a, str>> {
+        let start = self.punctuation.past_padding(self.bytes, self.offset);
         if self.bytes.get(start) == Some(&b'"') {
             return self.quoted_cell(start);
         }
@@ -143,24 +146,25 @@ impl<'a> Scanner<'a> {
     }
 
     fn quoted_cell(&mut self, opening: usize) -> Result<Cow<'a, str>> {
-        let closing = closing_quote(self.bytes, opening).ok_or_else(|| self.stray_quote())?;
+        let closing = self.punctuation.closing_quote(self.bytes, opening);
+        let closing = closing.ok_or_else(|| unclosed_quote(self.line))?;
         let end = self.cell_end(closing);
-        let mut after_closing = self.bytes[closing + 1..end].iter();
-        if !after_closing.all(|&byte| is_padding(byte, self.delimiter)) {
+        if self.punctuation.past_padding(self.bytes, closing + 1) < end {
             return self.cell_with_own_quotes(opening..end);
         }
         let cell = &self.bytes[opening + 1..closing];
-        if let Some(first_line_end) = cell.iter().position(|&byte| is_line_end(byte)) {
-            if self.has_swallowed_row(cell, first_line_end) {
-                return Err(self.stray_quote());
-            }
+        if cell.iter().any(|&byte| is_line_end(byte)) {
+            self.has_doubtful_quotes = true;
             self.line += count_lines(cell) as u64;
         }
+        let first_mark = self.bytes[self.punctuation.past_padding(self.bytes, opening + 1)];
+        self.has_doubtful_quotes |= first_mark == self.punctuation.delimiter;
         self.offset = end;
-        if !cell.contains(&b'"') {
-            return Ok(tidy_text(cell));
-        }
-        let unescaped = decode(cell).replace("\"\"", "\"");
+        let unescaped = match self.punctuation.escape {
+            QuoteEscape::Doubled if cell.contains(&b'"') => decode(cell).replace("\"\"", "\""),
+            QuoteEscape::Doubled => return Ok(tidy_text(cell)),
+            QuoteEscape::Backslash => without_backslashes(&decode(cell)),
+        };
         Ok(tidy(&unescaped).to_owned().into())
     }
 
@@ -168,29 +172,11 @@ impl<'a> Scanner<'a> {
     fn cell_with_own_quotes(&mut self, range: Range<usize>) -> Result<Cow<'a, str>> {
         let cell = &self.bytes[range.clone()];
         if cell.iter().any(|&byte| is_line_end(byte)) {
-            return Err(self.stray_quote());
+            return Err(unclosed_quote(self.line));
         }
+        self.has_doubtful_quotes = true;
         self.offset = range.end;
         Ok(tidy_text(cell))
-    }
-
-    /// Whether a quoted cell of several lines is really rows between two stray quotes, such as the
-    /// inch marks of meter sizes.
-    fn has_swallowed_row(&self, cell: &[u8], first_line_end: usize) -> bool {
-        let delimiters = cell.iter().filter(|&&byte| byte == self.delimiter).count();
-        let delimiters_of_row = self.width.saturating_sub(1).max(MIN_DELIMITERS_OF_ROW);
-        // Prose has a space after its commas, and a row has none.
-        let unspaced_delimiters = cell[first_line_end..]
-            .windows(2)
-            .filter(|pair| pair[0] == self.delimiter && pair[1] != b' ')
-            .count();
-        delimiters >= delimiters_of_row || unspaced_delimiters >= MIN_DELIMITERS_OF_ROW
-    }
-
-    #[cold]
-    fn stray_quote(&self) -> Error {
-        error!("a quote opens a cell and is not closed; remove it or close it")
-            .at(&Place::default().at_line(self.line))
     }
 
     /// The offset of the first delimiter or line end from `from` on, or else the end of the text.
@@ -200,8 +186,9 @@ impl<'a> Scanner<'a> {
     fn cell_end(&self, mut from: usize) -> usize {
         while let Some(word) = self.bytes[from..].first_chunk() {
             let word = u64::from_le_bytes(*word);
-            let marks =
-                mark_byte(word, self.delimiter) | mark_byte(word, b'\n') | mark_byte(word, b'\r');
+            let marks = mark_byte(word, self.punctuation.delimiter)
+                | mark_byte(word, b'\n')
+                | mark_byte(word, b'\r');
             if marks != 0 {
                 return from + marks.trailing_zeros() as usize / 8;
             }
@@ -209,7 +196,7 @@ impl<'a> Scanner<'a> {
         }
         self.bytes[from..]
             .iter()
-            .position(|&byte| ends_cell(byte, self.delimiter))
+            .position(|&byte| self.punctuation.ends_cell(byte))
             .map_or(self.bytes.len(), |length| from + length)
     }
 }
@@ -225,75 +212,22 @@ fn mark_byte(word: u64, byte: u8) -> u64 {
     differences.wrapping_sub(LOW_BITS) & !differences & TOP_BITS
 }
 
-/// How many line ends there are, each an LF, a CRLF or a lone CR.
-pub(super) fn count_lines(bytes: &[u8]) -> usize {
-    let line_feeds = memchr_iter(b'\n', bytes).count();
-    let lone_returns = memchr_iter(b'\r', bytes)
-        .filter(|&at| bytes.get(at + 1) != Some(&b'\n'))
-        .count();
-    line_feeds + lone_returns
+#[cold]
+pub(super) fn unclosed_quote(line: u64) -> Error {
+    error!("a quote opens a cell and is not closed; remove it or close it")
+        .at(&Place::default().at_line(line))
 }
 
-/// The offset after the last line end that begins before `limit` and is outside quotes.
-pub(super) fn last_row_end(bytes: &[u8], limit: usize, delimiter: u8) -> Option<usize> {
-    let quoted_cells = quoted_cells(&bytes[..limit], delimiter);
-    let mut line_end = limit;
-    loop {
-        line_end = memrchr2(b'\n', b'\r', &bytes[..line_end])?;
-        let cells_before = quoted_cells.partition_point(|cell| cell.end <= line_end);
-        let next_cell = quoted_cells.get(cells_before);
-        if next_cell.is_some_and(|cell| cell.contains(&line_end)) {
-            continue;
-        }
-        let is_crlf = bytes[line_end..].starts_with(b"\r\n");
-        return Some(line_end + if is_crlf { 2 } else { 1 });
+/// Turns `\"` and `""` into a quote, and `\\` into a backslash. Any other backslash is kept.
+fn without_backslashes(cell: &str) -> String {
+    let mut text = String::with_capacity(cell.len());
+    let mut characters = cell.chars().peekable();
+    while let Some(character) = characters.next() {
+        let escaped = characters
+            .next_if(|&next| matches!([character, next], ['\\', '"' | '\\'] | ['"', '"']));
+        text.push(escaped.unwrap_or(character));
     }
-}
-
-/// Where each quoted cell is, in order. One that is not closed runs to the end.
-fn quoted_cells(bytes: &[u8], delimiter: u8) -> Vec<Range<usize>> {
-    let mut cells = Vec::new();
-    let mut from = 0;
-    while let Some(distance) = memchr(b'"', &bytes[from..]) {
-        let quote = from + distance;
-        if is_start_of_cell(&bytes[..quote], delimiter) {
-            from = closing_quote(bytes, quote).map_or(bytes.len(), |closing| closing + 1);
-            cells.push(quote..from);
-        } else {
-            from = quote + 1;
-        }
-    }
-    cells
-}
-
-/// Whether what comes after the text `before` is the first thing in its cell, apart from padding.
-fn is_start_of_cell(before: &[u8], delimiter: u8) -> bool {
-    let previous = before.iter().rfind(|&&byte| !is_padding(byte, delimiter));
-    previous.is_none_or(|&byte| ends_cell(byte, delimiter))
-}
-
-/// The first quote after `opening` that is not one of a doubled pair.
-fn closing_quote(bytes: &[u8], opening: usize) -> Option<usize> {
-    let mut at = opening + 1;
-    loop {
-        at += bytes[at..].iter().position(|&byte| byte == b'"')?;
-        if bytes.get(at + 1) != Some(&b'"') {
-            return Some(at);
-        }
-        at += 2;
-    }
-}
-
-fn is_line_end(byte: u8) -> bool {
-    byte == b'\n' || byte == b'\r'
-}
-
-fn ends_cell(byte: u8, delimiter: u8) -> bool {
-    byte == delimiter || is_line_end(byte)
-}
-
-fn is_padding(byte: u8, delimiter: u8) -> bool {
-    matches!(byte, b' ' | b'\t' | END_OF_FILE_MARK) && byte != delimiter
+    text
 }
 
 /// Whether the ends of a cell show that it is not quoted, and that [`tidy`] would not change it.
@@ -316,7 +250,7 @@ fn decode(cell: &[u8]) -> Cow<'_, str> {
 }
 
 #[inline]
-fn tidy_text(cell: &[u8]) -> Cow<'_, str> {
+pub(super) fn tidy_text(cell: &[u8]) -> Cow<'_, str> {
     match decode(cell) {
         Cow::Borrowed(text) => Cow::Borrowed(tidy(text)),
         Cow::Owned(text) => Cow::Owned(tidy(&text).to_owned()),

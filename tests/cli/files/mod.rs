@@ -3,6 +3,7 @@
 
 mod clean;
 mod damage;
+mod folders;
 mod layout;
 mod limits;
 mod parquet_types;
