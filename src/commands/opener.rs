@@ -149,6 +149,6 @@ impl<'a> Opener<'a> {
             .iter()
             .flat_map(|it| mapping.expected_headers(it))
             .collect();
-        Ok(open_files(paths, options, &expected)?.tables)
+        open_files(paths, options, &expected)
     }
 }

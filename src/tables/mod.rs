@@ -7,6 +7,7 @@
 //! [`Records`] does all of that row by row, for small tables. On the way out, a small table of
 //! results is a [`Sheet`] of [`Cell`]s, and a large one is encoded in parts by a [`Layout`].
 
+mod archive;
 mod batch;
 mod cell;
 mod chunk;
@@ -19,7 +20,11 @@ mod delimited;
 mod encoding;
 mod error_values;
 mod files;
+mod folder_entries;
+mod folder_rules;
 mod folders;
+mod foreign_formats;
+mod identity;
 mod memory;
 mod numbers;
 mod omissions;
@@ -43,16 +48,19 @@ mod partitions;
 mod raw_file;
 mod read_log;
 mod records;
+mod repeats;
 mod respelling;
 mod sheet;
 mod sheet_arrow;
 mod survey;
 mod table;
+mod table_file;
 #[cfg(test)]
 mod tests;
 mod times;
 mod totals;
 mod workbook;
+mod zip_contents;
 
 pub(crate) use batch::Batch;
 pub(crate) use cell::{Cell, row};

@@ -63,7 +63,7 @@ impl Records {
         let names = required.iter().chain(optional);
         let expected: Vec<String> = names.map(|&name| name.to_owned()).collect();
         let mut files = Vec::new();
-        for table in open_files(&[path.to_owned()], options, &expected)?.tables {
+        for table in open_files(&[path.to_owned()], options, &expected)? {
             check_columns(&table, required, optional)?;
             files.push(RecordFile::read(table, options)?);
         }
@@ -97,7 +97,7 @@ fn check_columns(table: &Table, required: &[&str], optional: &[&str]) -> Result<
                 "{} has no column {name}; it needs {}, and its headers are {}",
                 table.name,
                 list(required),
-                list(&table.headers)
+                list(table.headers.iter().filter(|header| !header.is_empty()))
             );
             return Err(missing.about(table.place()));
         }

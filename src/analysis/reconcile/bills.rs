@@ -107,7 +107,7 @@ pub(crate) fn match_bills(
 
     let mut matcher = Matcher::default();
     let expected_headers = ACCOUNT_NAMES.map(str::to_owned);
-    for table in open_files(actual, &our_rules.options, &expected_headers)?.tables {
+    for table in open_files(actual, &our_rules.options, &expected_headers)? {
         let ours = BillFile::new(table, &our_rules)?.coarsened_like(&theirs[0]);
         matcher.add(Owner::Us, &ours, &our_rules.options)?;
     }
@@ -136,7 +136,7 @@ fn open_expected(path: &Path, rules: &Rules) -> Result<Vec<Arc<Table>>> {
         .chain(["meter_id", "amount"])
         .flat_map(|name| rules.headers(name));
     let headers: Vec<String> = headers.map(str::to_owned).collect();
-    Ok(open_files(&[path.to_owned()], &rules.options, &headers)?.tables)
+    open_files(&[path.to_owned()], &rules.options, &headers)
 }
 
 /// Either file may be a `bills.csv`, which has an apostrophe before some ids.
