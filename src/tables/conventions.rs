@@ -4,15 +4,17 @@
 //! So the answer does not depend on which thread asks, and a file of plain dates and whole numbers
 //! is never read twice.
 
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use arrow_array::timezone::Tz;
 
 use super::dates::{self, DateForm, DateOrder, WrittenDate};
+use super::evidence::{Custom, Evidence, Survey, evidence_of, has_mark, judge_number};
 use super::numbers::{self, DecimalMark};
 use super::options::ReadOptions;
-use super::survey::{Custom, Evidence, Survey};
 use super::table::Table;
+use super::workbook::SheetFacts;
 use crate::error::{Context, Error, Result, Setting, error, message};
 use crate::units::{Day, Ratio};
 
@@ -51,7 +53,7 @@ impl Conventions {
 
     /// The day that a cell names. It is `None` for text that is no date of that form.
     pub fn day(&self, text: &str, form: DateForm) -> Result<Option<Day>> {
-        match dates::parse(text) {
+        match dates::parse(&self.in_usual_epoch(text)) {
             Some(WrittenDate::Month(month)) if form == DateForm::DayOrMonth => {
                 Ok(Some(month.first_day()))
             }
@@ -67,7 +69,19 @@ impl Conventions {
         } else {
             DecimalMark::Point
         };
-        Ok(numbers::parse(text, mark))
+        let number = numbers::parse(text, mark);
+        if number.is_none() && self.table.sheet.is_some() {
+            // A workbook's numeric cells have a point, whichever mark its text has.
+            return Ok(numbers::parse(text, DecimalMark::Point));
+        }
+        Ok(number)
+    }
+
+    /// A cell of a column of dates, with a serial number counted as most workbooks count it.
+    pub(super) fn in_usual_epoch<'a>(&self, text: &'a str) -> Cow<'a, str> {
+        let sheet = self.table.sheet.as_ref();
+        let serial = sheet.and_then(|sheet| sheet.epoch.usual_serial(text));
+        serial.map_or(Cow::Borrowed(text), Cow::Owned)
     }
 
     /// The file's decimal mark.
@@ -154,6 +168,9 @@ fn no_telling_date(survey: &Survey) -> Error {
 }
 
 fn settle_decimal_mark(table: &Table, columns: &[usize]) -> Result<DecimalMark> {
+    if let Some(sheet) = &table.sheet {
+        return mark_of_sheet(sheet, columns);
+    }
     match table.delimiter() {
         // Spreadsheets that write decimal commas do not separate cells with commas.
         None | Some(b',') => point_unless_disproved(table, columns),
@@ -167,7 +184,20 @@ fn point_unless_disproved(table: &Table, columns: &[usize]) -> Result<DecimalMar
     if survey.winner() != Some(Custom::European) {
         return Ok(DecimalMark::Point);
     }
-    // One slip of the hand must not turn the file's thousands separators into decimal commas.
+    comma_unless_slip(&survey)
+}
+
+/// For a workbook, in which only the numbers that are stored as text have a mark.
+fn mark_of_sheet(sheet: &SheetFacts, columns: &[usize]) -> Result<DecimalMark> {
+    let survey = sheet.survey_of(columns);
+    if survey.winner() == Some(Custom::European) {
+        return comma_unless_slip(&survey);
+    }
+    mark_shown_by(&survey)
+}
+
+/// One slip of the hand must not turn the file's thousands separators into decimal commas.
+fn comma_unless_slip(survey: &Survey) -> Result<DecimalMark> {
     if survey.european.count <= survey.ambiguous.count {
         return Err(ask_for_mark(error!(
             "{} has a decimal comma, which leaves {} ambiguous",
@@ -180,10 +210,16 @@ fn point_unless_disproved(table: &Table, columns: &[usize]) -> Result<DecimalMar
 /// For a file with semicolons, tabs or bars between its cells, which may have either mark.
 fn mark_by_evidence(table: &Table, columns: &[usize], delimiter: u8) -> Result<DecimalMark> {
     let mut has_whole_numbers = false;
-    let survey = Survey::take(table, columns, WHOLE_FILE, |text| {
+    let mut survey = Survey::take(table, columns, WHOLE_FILE, |text| {
         has_whole_numbers |= !text.is_empty() && !has_mark(text);
         judge_number(text)
     })?;
+    // Semicolons suggest decimal commas, so whole numbers among them say nothing.
+    survey.has_whole_numbers = has_whole_numbers && delimiter != b';';
+    mark_shown_by(&survey)
+}
+
+fn mark_shown_by(survey: &Survey) -> Result<DecimalMark> {
     match survey.winner() {
         Some(Custom::American) => return Ok(DecimalMark::Point),
         Some(Custom::European) => return Ok(DecimalMark::Comma),
@@ -195,9 +231,8 @@ fn mark_by_evidence(table: &Table, columns: &[usize], delimiter: u8) -> Result<D
             survey.american.example, survey.european.example
         )));
     }
-    // Among whole numbers, `1,234` is read the American way, unless semicolons suggest otherwise.
-    let seems_american = has_whole_numbers && delimiter != b';';
-    if survey.ambiguous.exist() && !seems_american {
+    // Among whole numbers, `1,234` is read the American way.
+    if survey.ambiguous.exist() && !survey.has_whole_numbers {
         return Err(ask_for_mark(error!(
             "{} is ambiguous, and no number shows which mark is the decimal one",
             survey.ambiguous.example
@@ -213,27 +248,4 @@ fn ask_for_mark(doubt: Error) -> Error {
         " or ",
         Setting::DecimalComma,
     ])
-}
-
-fn has_mark(text: &str) -> bool {
-    text.contains(['.', ','])
-}
-
-fn judge_number(text: &str) -> Evidence {
-    if !has_mark(text) {
-        return Evidence::None;
-    }
-    let with_point = numbers::parse(text, DecimalMark::Point);
-    let with_comma = numbers::parse(text, DecimalMark::Comma);
-    evidence_of(with_point, with_comma)
-}
-
-/// The evidence of a cell, from what each way makes of it.
-fn evidence_of<T>(american: Option<T>, european: Option<T>) -> Evidence {
-    match (american, european) {
-        (Some(_), None) => Evidence::For(Custom::American),
-        (None, Some(_)) => Evidence::For(Custom::European),
-        (Some(_), Some(_)) => Evidence::Ambiguous,
-        (None, None) => Evidence::None,
-    }
 }

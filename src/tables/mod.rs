@@ -18,6 +18,7 @@ mod dates;
 mod delimited;
 mod encoding;
 mod error_values;
+mod evidence;
 mod files;
 mod folders;
 mod memory;

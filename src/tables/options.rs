@@ -15,6 +15,9 @@ pub(crate) struct ReadOptions {
     pub is_sheet_optional: bool,
     /// Whether a row of totals is a row like any other, as it is among expected figures.
     pub keeps_totals: bool,
+    /// The headers of the uses and registers. A workbook's cell under one of them may not be merged
+    /// over several reads, as each would be billed for all of it.
+    pub quantity_headers: Vec<String>,
     /// Without it, the order is worked out from the file's own dates.
     pub date_order: Option<DateOrder>,
     /// Without it, the mark is worked out from the file's own numbers.

@@ -105,9 +105,7 @@ impl RawFile {
         match signature.as_slice() {
             PARQUET_SIGNATURE => Ok(FileFormat::Parquet),
             ZIP_SIGNATURE => Ok(FileFormat::Workbook),
-            OLD_OFFICE_SIGNATURE => {
-                bail!("it is an old .xls workbook or has a password; save it as .xlsx or CSV")
-            }
+            OLD_OFFICE_SIGNATURE => Ok(FileFormat::Workbook),
             _ => Ok(FileFormat::Text),
         }
     }

@@ -14,7 +14,7 @@ use super::options::ReadOptions;
 use super::parquet_in::{ParquetFile, RowGroup};
 use super::partitions::partitions_of;
 use super::raw_file::{FileFormat, RawFile, display_name};
-use super::workbook::sheet_as_text;
+use super::workbook::{SheetFacts, sheet_as_text};
 use crate::error::{Context, Place, Result, error};
 use crate::words::fold;
 
@@ -28,6 +28,8 @@ pub(crate) struct Table {
     pub bytes: u64,
     /// What is known to be left out once it is open. Each batch says what it leaves out itself.
     pub omissions: Omissions,
+    /// What the text of a workbook's sheet does not say.
+    pub(super) sheet: Option<SheetFacts>,
     storage: TableStorage,
     /// The values of the last columns, which come from the names of the file's folders.
     partition_values: Arc<[String]>,
@@ -61,9 +63,13 @@ impl Table {
         let name = display_name(path);
         let place = Place::in_file(&name);
         let mut omissions = Omissions::default();
-        let storage = TableStorage::open(path, &place, options, expected, &mut omissions);
+        let mut sheet = None;
+        let storage =
+            TableStorage::open(path, &place, options, expected, &mut omissions, &mut sheet);
         let mut table = Self::new(name, storage.at(&place)?);
         table.omissions = omissions;
+        table.bytes = sheet.as_ref().map_or(table.bytes, |sheet| sheet.file_bytes);
+        table.sheet = sheet;
         table.add_partition_columns(path);
         table.check_width()?;
         Ok(Arc::new(table))
@@ -99,6 +105,7 @@ impl Table {
             headers: storage.headers(),
             bytes: storage.bytes_on_disk(),
             omissions: Omissions::default(),
+            sheet: None,
             storage,
             partition_values: Arc::default(),
             row_filter: None,
@@ -152,7 +159,7 @@ impl Table {
     /// What the weights of all its chunks add up to: a file's bytes, or the rows in memory.
     pub fn weight(&self) -> u64 {
         match &self.storage {
-            TableStorage::Delimited(_) | TableStorage::Parquet(_) => self.bytes,
+            TableStorage::Delimited(_) | TableStorage::Parquet(_) => self.storage.bytes_on_disk(),
             TableStorage::Memory(rows) => rows.row_count(),
         }
     }
@@ -247,13 +254,16 @@ impl TableStorage {
         options: &ReadOptions,
         expected: &[String],
         omissions: &mut Omissions,
+        sheet_facts: &mut Option<SheetFacts>,
     ) -> Result<Self> {
         let folded_headers: Vec<String> = expected.iter().map(|header| fold(header)).collect();
         let file = RawFile::open(path)?;
         let text = match file.format()? {
             FileFormat::Parquet => return ParquetFile::open(file).map(Self::Parquet),
             FileFormat::Workbook => {
-                sheet_as_text(&file, place, options, &folded_headers, omissions)?
+                let sheet = sheet_as_text(&file, place, options, &folded_headers, omissions)?;
+                *sheet_facts = Some(sheet.facts);
+                sheet.text
             }
             FileFormat::Text => file,
         };

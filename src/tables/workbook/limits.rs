@@ -1,28 +1,41 @@
 //! Refuses a small workbook that would unpack to fill the memory or the disk.
 
-use std::io::{self, BufReader, Read, Write};
+use std::io::{self, Read, Seek, Write};
 
 use memchr::{memmem, memrchr};
 use zip::ZipArchive;
 
 use crate::error::{Context, Error, Result, error};
-use crate::tables::raw_file::RawFile;
 
 /// What to say when a workbook cannot be read.
-pub(super) const DAMAGED: &str = "it is not a whole .xlsx workbook";
+pub(super) const DAMAGED: &str = "it is not a whole workbook";
+pub(super) const HAS_PASSWORD: &str =
+    "it is a workbook that is protected by a password; save a copy without one";
+pub(super) const CANNOT_WRITE: &str = "cannot write a temporary file; check TMPDIR";
+
+/// The most rows that any of the formats allows a sheet.
+pub(super) const MAX_SHEET_ROWS: u32 = 1 << 20;
+/// The limit on the merged ranges of a sheet, which are held in memory.
+pub(super) const MAX_MERGES: usize = 4_000_000;
 
 /// The limit on the parts that are streamed. A full sheet of a million reads is about 400 MiB.
 pub(super) const MAX_STREAMED_BYTES: u64 = 1 << 30;
 /// The limit on the other parts, such as the shared strings, which are held in memory.
-const MAX_HELD_BYTES: u64 = 64 << 20;
-const MAX_CELL_BYTES: usize = 1 << 20;
+pub(super) const MAX_HELD_BYTES: u64 = 64 << 20;
+pub(super) const MAX_CELL_BYTES: usize = 1 << 20;
 
 /// Pieces of the names of the parts that are streamed, or never read.
-const STREAMED_PARTS: [&[u8]; 4] = [b"worksheets/", b"media/", b"pivotCache/", b"calcChain"];
+const STREAMED_PARTS: [&[u8]; 6] = [
+    b"worksheets/",
+    b"media/",
+    b"pivotCache/",
+    b"calcChain",
+    b"content.xml",
+    b"Pictures/",
+];
 
 /// Unpacks each part and discards it, as the sizes that an archive declares can be false.
-pub(super) fn check_unpacked_size(file: &RawFile) -> Result<()> {
-    let mut archive = ZipArchive::new(BufReader::new(file.reopen()?)).context(DAMAGED)?;
+pub(super) fn check_unpacked_size(archive: &mut ZipArchive<impl Read + Seek>) -> Result<()> {
     let mut streamed_room = MAX_STREAMED_BYTES;
     let mut held_room = MAX_HELD_BYTES;
     for index in 0..archive.len() {
@@ -48,7 +61,11 @@ fn is_streamed(part_name: &[u8]) -> bool {
         .any(|piece| memmem::find(part_name, piece).is_some())
 }
 
-fn too_large() -> Error {
+pub(super) fn too_many_merges() -> Error {
+    error!("a sheet has more than the limit of {MAX_MERGES} merged cells; unmerge them")
+}
+
+pub(super) fn too_large() -> Error {
     error!(
         "it unpacks to more than the limit of {} MiB of sheets or {} MiB of text; save it as CSV",
         MAX_STREAMED_BYTES >> 20,

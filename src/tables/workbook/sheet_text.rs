@@ -1,31 +1,35 @@
-//! Writes a sheet of a workbook out as delimited text.
+//! Writes the cells of a sheet out as delimited text, in which each row is the line of its number.
 
+use std::collections::BTreeSet;
 use std::fs::File;
-use std::io::{BufReader, BufWriter, Write};
-use std::ops::Range;
+use std::io::{BufWriter, Write};
+use std::mem;
 
-use calamine::{DataRef, ExcelDateTime, Reader, SheetType, Xlsx};
-
-use super::limits::{DAMAGED, MAX_STREAMED_BYTES, check_unpacked_size};
-use crate::error::{Context, Place, Result, bail, error};
+use super::facts::TextNumbers;
+use super::grid::{CellAddress, CellRange, FilledCell, SheetRow, is_among};
+use super::header_band::HeaderBand;
+use super::limits::{CANNOT_WRITE, DAMAGED, MAX_CELL_BYTES, MAX_SHEET_ROWS, MAX_STREAMED_BYTES};
+use super::merges::Merges;
+use super::values::CellValue;
+use crate::error::{Context, Error, Place, Result, bail, error};
 use crate::tables::batch::MAX_COLUMNS;
 use crate::tables::delimited::MAX_HEADER_ROW;
-use crate::tables::numbers::DecimalMark;
-use crate::tables::options::ReadOptions;
-use crate::tables::raw_file::RawFile;
+use crate::tables::evidence::{Evidence, judge_number};
+use crate::tables::totals::is_totals_label;
 
-/// The most rows that the format allows a sheet.
-const MAX_SHEET_ROWS: u32 = 1 << 20;
-/// The day numbers from 1900 to about 2447. Any other is left a number, even in a date's format.
-const DATE_SERIALS: Range<f64> = 1.0..200_000.0;
-const CANNOT_WRITE: &str = "cannot write a temporary file; check TMPDIR";
-
-/// A workbook whose size has been checked.
-pub(super) struct OpenWorkbook {
-    xlsx: Xlsx<BufReader<File>>,
-    place: Place,
-    /// The mark with which its numbers are written, as the text will be read with that one.
-    decimal_mark: DecimalMark,
+/// Which sheet to write out, and how.
+#[derive(Clone, Copy)]
+pub(super) struct SheetRequest<'a> {
+    pub workbook: &'a Place,
+    pub name: &'a str,
+    pub portion: SheetPortion,
+    /// The headers that it may have, folded.
+    pub expected: &'a [String],
+    /// The headers of the uses and registers, folded.
+    pub quantities: &'a [String],
+    /// Whether its text may be read with decimal commas. The number 1.234 is then written as
+    /// `1.2340`, which cannot be taken for thousands.
+    pub may_have_decimal_commas: bool,
 }
 
 /// How much of a sheet to write out.
@@ -36,144 +40,265 @@ pub(super) enum SheetPortion {
     Whole,
 }
 
-impl OpenWorkbook {
-    pub fn open(file: &RawFile, place: &Place, options: &ReadOptions) -> Result<Self> {
-        check_unpacked_size(file)?;
-        Ok(Self {
-            xlsx: Xlsx::new(BufReader::new(file.reopen()?)).context(DAMAGED)?,
-            place: place.clone(),
-            decimal_mark: options.decimal.unwrap_or(DecimalMark::Point),
-        })
-    }
-
-    /// The names of the sheets of cells, without those of charts or macros.
-    pub fn sheet_names(&self) -> Vec<String> {
-        let sheets = self.xlsx.sheets_metadata().iter();
-        sheets
-            .filter(|sheet| sheet.typ == SheetType::WorkSheet)
-            .map(|sheet| sheet.name.clone())
-            .collect()
-    }
-
-    /// A sheet as a temporary CSV file, in which each row is the line of the same number.
-    pub fn sheet_text(&mut self, name: &str, portion: SheetPortion) -> Result<RawFile> {
-        let mut cells = self.xlsx.worksheet_cells_reader(name).context(DAMAGED)?;
-        RawFile::temporary(|file| {
-            let mut writer = SheetTextWriter::new(file, &self.place, name);
-            while let Some(cell) = cells.next_cell().context(DAMAGED)? {
-                let (row, column) = cell.get_position();
-                if portion == SheetPortion::Top && row as usize >= MAX_HEADER_ROW {
-                    break;
-                }
-                let text = cell_text(cell.get_value(), self.decimal_mark);
-                if !text.is_empty() {
-                    writer.write_cell(CellAddress { row, column }, &text)?;
-                }
-            }
-            writer.output.flush().context(CANNOT_WRITE)
-        })
-    }
+/// What was learnt of a sheet in writing it out.
+#[derive(Default)]
+pub(super) struct SheetContents {
+    /// Whether any cell is filled, even one below the portion that was written.
+    pub has_cells: bool,
+    pub text_numbers: TextNumbers,
 }
 
-/// A cell's row and column, both from 0. Addresses sort in the order of reading.
-#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
-struct CellAddress {
-    row: u32,
-    column: u32,
-}
-
-/// Writes the filled cells of a sheet, with line ends and commas for the gaps between them.
-struct SheetTextWriter<'a> {
+/// Takes the cells of a sheet in the order of reading.
+pub(super) struct SheetTextWriter<'a> {
+    request: SheetRequest<'a>,
     output: BufWriter<&'a mut File>,
-    workbook: &'a Place,
-    sheet: &'a str,
-    previous: CellAddress,
+    contents: SheetContents,
+    /// The row that is being gathered, and the length of its text.
+    row: SheetRow,
+    row_bytes: usize,
+    is_past_portion: bool,
+    merges: Merges,
+    header_band: Option<HeaderBand>,
+    /// The most expected headers that any row has had.
+    most_headers: usize,
+    quantity_columns: BTreeSet<u32>,
+    last_row_written: u32,
     /// Many cells can share one long string, so the text can be far larger than the sheet.
     bytes_written: u64,
 }
 
 impl<'a> SheetTextWriter<'a> {
-    fn new(file: &'a mut File, workbook: &'a Place, sheet: &'a str) -> Self {
+    pub fn new(file: &'a mut File, request: SheetRequest<'a>) -> Self {
         Self {
+            request,
             output: BufWriter::new(file),
-            workbook,
-            sheet,
-            previous: CellAddress::default(),
+            contents: SheetContents::default(),
+            row: SheetRow::default(),
+            row_bytes: 0,
+            is_past_portion: false,
+            merges: Merges::default(),
+            header_band: None,
+            most_headers: 0,
+            quantity_columns: BTreeSet::new(),
+            last_row_written: 0,
             bytes_written: 0,
         }
     }
 
-    fn write_cell(&mut self, address: CellAddress, text: &str) -> Result<()> {
-        self.check_address(address)?;
-        let rows_down = address.row - self.previous.row;
-        let columns_along = match rows_down {
-            0 => address.column - self.previous.column,
-            _ => address.column,
-        };
-        let line_ends = "\n".repeat(rows_down as usize);
-        let commas = ",".repeat(columns_along as usize);
-        let escaped = text.replace(['\n', '\r'], " ").replace('"', "\"\"");
-        write!(self.output, "{line_ends}{commas}\"{escaped}\"").context(CANNOT_WRITE)?;
-        self.previous = address;
+    pub fn wants_more(&self) -> bool {
+        !self.is_past_portion
+    }
 
-        self.bytes_written += (commas.len() + escaped.len()) as u64;
+    /// A range must be added before any cell below its first row.
+    pub fn add_merge(&mut self, range: CellRange) -> Result<()> {
+        self.merges.add(range)
+    }
+
+    pub fn add_cell(&mut self, address: CellAddress, value: CellValue) -> Result<()> {
+        if value.text().is_empty() {
+            return Ok(());
+        }
+        self.contents.has_cells = true;
+        if self.request.portion == SheetPortion::Top && address.row as usize >= MAX_HEADER_ROW {
+            self.is_past_portion = true;
+            return Ok(());
+        }
+        self.check_order(address)?;
+        if address.row > self.row.index {
+            self.end_row()?;
+            self.row.index = address.row;
+        }
+        self.push_cell(address.column, value)
+    }
+
+    pub fn finish(mut self) -> Result<SheetContents> {
+        self.end_row()?;
+        self.end_header_band()?;
+        self.output.flush().context(CANNOT_WRITE)?;
+        Ok(self.contents)
+    }
+
+    fn check_order(&self, address: CellAddress) -> Result<()> {
+        let sheet = self.request.name;
+        let previous = self.row.cells.last().map(|cell| CellAddress {
+            row: self.row.index,
+            column: cell.column,
+        });
+        if previous.is_some_and(|previous| address <= previous) {
+            bail!("{DAMAGED}: the cells of {sheet} are out of order");
+        }
+        if address.row >= MAX_SHEET_ROWS {
+            bail!("{sheet} has more than the limit of {MAX_SHEET_ROWS} rows; save it as CSV");
+        }
+        Ok(())
+    }
+
+    fn push_cell(&mut self, column: u32, value: CellValue) -> Result<()> {
+        if column as usize >= MAX_COLUMNS {
+            return Err(self.faulty_row(&format!("goes past the limit of {MAX_COLUMNS} columns")));
+        }
+        self.row_bytes += value.text().len();
+        if self.row_bytes > MAX_CELL_BYTES {
+            let limit = MAX_CELL_BYTES >> 20;
+            return Err(self.faulty_row(&format!("is longer than the limit of {limit} MiB")));
+        }
+        self.row.cells.push(FilledCell { column, value });
+        Ok(())
+    }
+
+    fn end_row(&mut self) -> Result<()> {
+        self.merges
+            .enter(&mut self.row)
+            .context(format!("in {}", self.request.name))?;
+        if self
+            .header_band
+            .as_ref()
+            .is_none_or(|band| self.row.index > band.last_row)
+        {
+            self.end_header_band()?;
+            self.header_band =
+                HeaderBand::beginning_at(&self.row, &self.merges, self.request.expected);
+        }
+        if let Some(band) = &mut self.header_band {
+            band.add(&self.row);
+        } else {
+            self.fill_from_merges()?;
+            let row = mem::take(&mut self.row);
+            self.write_row(&row)?;
+            self.row = row;
+        }
+        self.row.cells.clear();
+        self.row_bytes = 0;
+        Ok(())
+    }
+
+    fn end_header_band(&mut self) -> Result<()> {
+        let Some(band) = self.header_band.take() else {
+            return Ok(());
+        };
+        for row in band.into_rows(self.request.expected) {
+            self.write_row(&row)?;
+        }
+        Ok(())
+    }
+
+    /// Gives the row the values of the merged cells that reach down to it.
+    fn fill_from_merges(&mut self) -> Result<()> {
+        let mut inherited = Vec::new();
+        for merged in self.merges.present() {
+            if let Some(value) = &merged.value
+                && merged.range.first.row < self.row.index
+            {
+                inherited.push(InheritedValue {
+                    range: merged.range,
+                    value: value.clone(),
+                });
+            }
+        }
+        if inherited.is_empty() || !may_be_read(&self.row) {
+            return Ok(());
+        }
+        for InheritedValue { range, value } in inherited {
+            if self.quantity_columns.contains(&range.first.column) {
+                return Err(self.faulty_row(&format!(
+                    "shares the use or register in the merged cells {range} with the row above; \
+                     unmerge them and give each row its own"
+                )));
+            }
+            self.push_cell(range.first.column, value)?;
+        }
+        self.row.cells.sort_by_key(|cell| cell.column);
+        Ok(())
+    }
+
+    fn write_row(&mut self, row: &SheetRow) -> Result<()> {
+        if row.cells.is_empty() {
+            return Ok(());
+        }
+        self.learn_from(row);
+        let mut line = "\n".repeat((row.index - self.last_row_written) as usize);
+        let mut last_column = 0;
+        for cell in &row.cells {
+            line.extend((last_column..cell.column).map(|_| ','));
+            last_column = cell.column;
+            self.push_quoted(&mut line, &cell.value);
+        }
+        self.output
+            .write_all(line.as_bytes())
+            .context(CANNOT_WRITE)?;
+        self.last_row_written = row.index;
+
+        self.bytes_written += line.len() as u64;
         if self.bytes_written > MAX_STREAMED_BYTES {
             bail!(
                 "the text of {} is larger than the limit of {} MiB; save it as CSV",
-                self.sheet,
+                self.request.name,
                 MAX_STREAMED_BYTES >> 20
             );
         }
         Ok(())
     }
 
-    fn check_address(&self, address: CellAddress) -> Result<()> {
-        if address < self.previous || address.row >= MAX_SHEET_ROWS {
-            bail!("{DAMAGED}: the cells of {} are out of order", self.sheet);
+    fn push_quoted(&self, line: &mut String, value: &CellValue) {
+        line.push('"');
+        for character in value.text().chars() {
+            match character {
+                '\n' | '\r' => line.push(' '),
+                '"' => line.push_str("\"\""),
+                other => line.push(other),
+            }
         }
-        if address.column as usize >= MAX_COLUMNS {
-            let row = u64::from(address.row) + 1;
-            let too_wide = error!(
-                "{}: row {row} of {} goes past the limit of {MAX_COLUMNS} columns",
-                self.workbook, self.sheet
-            );
-            return Err(too_wide.about(self.workbook.clone().at_row(row)));
+        if self.request.may_have_decimal_commas
+            && let CellValue::Number(number) = value
+            && matches!(judge_number(number), Evidence::Ambiguous)
+        {
+            line.push('0');
         }
-        Ok(())
+        line.push('"');
+    }
+
+    fn learn_from(&mut self, row: &SheetRow) {
+        if (row.index as usize) < MAX_HEADER_ROW {
+            self.note_headers(row);
+        }
+        for cell in &row.cells {
+            if let CellValue::Text(text) = &cell.value {
+                let text_numbers = &mut self.contents.text_numbers;
+                text_numbers.add(text.trim(), cell.column as usize, row.number());
+            }
+        }
+    }
+
+    fn note_headers(&mut self, row: &SheetRow) {
+        let headers = row.count_headers(self.request.expected);
+        if headers > self.most_headers {
+            self.most_headers = headers;
+            // What came before is a title, whose figures say nothing of those in the table.
+            self.contents.text_numbers = TextNumbers::default();
+        }
+        for cell in &row.cells {
+            if is_among(cell.value.text(), self.request.quantities) {
+                self.quantity_columns.insert(cell.column);
+            }
+        }
+    }
+
+    fn faulty_row(&self, fault: &str) -> Error {
+        let SheetRequest { workbook, name, .. } = self.request;
+        let row = self.row.number();
+        error!("{workbook}: row {row} of {name} {fault}").about(workbook.clone().at_row(row))
     }
 }
 
-fn cell_text(cell: &DataRef, decimal_mark: DecimalMark) -> String {
-    match cell {
-        DataRef::Empty => String::new(),
-        DataRef::Int(integer) => integer.to_string(),
-        DataRef::Float(float) => float_text(*float, decimal_mark),
-        DataRef::Bool(flag) => flag.to_string(),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
-            text.clone()
-        }
-        DataRef::SharedString(text) => (*text).to_owned(),
-        DataRef::DateTime(date) => date_text(date),
-        DataRef::Error(error) => error.to_string(),
-    }
+/// What a merged cell that began in a row above shows.
+struct InheritedValue {
+    range: CellRange,
+    value: CellValue,
 }
 
-fn float_text(float: f64, decimal_mark: DecimalMark) -> String {
-    if float.fract() == 0.0 {
-        return float.to_string();
-    }
-    // A spreadsheet shows 15 digits. What lies beyond them is binary noise.
-    let shown: f64 = format!("{float:.14e}").parse().unwrap_or(float);
-    match decimal_mark {
-        DecimalMark::Point => shown.to_string(),
-        DecimalMark::Comma => shown.to_string().replace('.', ","),
-    }
-}
-
-fn date_text(date: &ExcelDateTime) -> String {
-    if !date.is_datetime() || !DATE_SERIALS.contains(&date.as_f64()) {
-        return date.as_f64().to_string();
-    }
-    let (year, month, day, ..) = date.to_ymd_hms_milli();
-    format!("{year:04}-{month:02}-{day:02}")
+/// A row with no cell of its own is only the lower part of a tall one. A subtotal is no read
+/// either, but would pass for one if it were given the account and the dates beside it.
+fn may_be_read(row: &SheetRow) -> bool {
+    let first = row.cells.first();
+    first.is_some_and(|cell| !is_totals_label(cell.value.text()))
 }
