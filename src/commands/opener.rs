@@ -82,7 +82,7 @@ impl<'a> Opener<'a> {
             None => self.tables(
                 &self.inputs.reads,
                 "the reads",
-                &self.inputs.mapping.options,
+                &self.inputs.mapping.reads_options(),
                 tariffs,
             )?,
         };

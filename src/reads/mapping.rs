@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 
-use super::names::{check_name, headers};
+use super::names::{NUMBERS, check_name, headers};
 use crate::error::{Result, Setting};
 use crate::tables::{DateOrder, DecimalMark, ReadOptions};
 use crate::tariff::Tariff;
@@ -127,6 +127,18 @@ impl Mapping {
     /// Whether it gives any defaults or codes.
     pub(crate) fn changes_values(&self) -> bool {
         !self.defaults.is_empty() || !self.meanings.is_empty()
+    }
+
+    /// For the reads themselves, whose uses and registers each belong to one row.
+    pub(crate) fn reads_options(&self) -> ReadOptions {
+        let quantities = NUMBERS
+            .into_iter()
+            .filter(|name| !["multiplier", "dials"].contains(name));
+        let headers = quantities.map(|name| self.header_of(name).unwrap_or(name));
+        ReadOptions {
+            quantity_headers: headers.map(str::to_owned).collect(),
+            ..self.options.clone()
+        }
     }
 
     /// For the tables beside the reads. The named sheet is the reads', so theirs is found by its
