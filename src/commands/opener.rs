@@ -99,7 +99,7 @@ impl<'a> Opener<'a> {
             None => self.tables(
                 &self.inputs.reads,
                 "the reads",
-                &self.mapping.options,
+                &self.mapping.reads_options(),
                 tariffs,
             )?,
         };

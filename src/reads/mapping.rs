@@ -5,7 +5,7 @@ use std::fmt::Display;
 
 use arrow_array::timezone::Tz;
 
-use super::names::{check_name, headers};
+use super::names::{NUMBERS, check_name, headers};
 use crate::error::{Result, Setting, error};
 use crate::tables::{DateOrder, DecimalMark, ReadLog, ReadOptions};
 use crate::tariff::Tariff;
@@ -152,6 +152,18 @@ impl Mapping {
     /// Whether it gives any defaults or codes.
     pub(crate) fn changes_values(&self) -> bool {
         !self.defaults.is_empty() || !self.meanings.is_empty()
+    }
+
+    /// For the reads themselves, whose uses and registers each belong to one row.
+    pub(crate) fn reads_options(&self) -> ReadOptions {
+        let quantities = NUMBERS
+            .into_iter()
+            .filter(|name| !["multiplier", "dials", "days", "year"].contains(name));
+        let headers = quantities.map(|name| self.header_of(name).unwrap_or(name));
+        ReadOptions {
+            quantity_headers: headers.map(str::to_owned).collect(),
+            ..self.options.clone()
+        }
     }
 
     /// For the tables beside the reads. The named sheet is the reads', so theirs is found by its

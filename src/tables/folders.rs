@@ -77,7 +77,7 @@ pub(super) fn expand_folders(paths: &[PathBuf]) -> Result<FileListing> {
 fn no_tables(path: &Path, first_unread: Option<&UnreadEntry>) -> Error {
     let place = Place::in_file(display_name(path));
     let kind = if path.is_dir() { "folder" } else { "zip" };
-    let mut empty = error!("the {kind} {place} holds no CSV, Parquet or .xlsx file");
+    let mut empty = error!("the {kind} {place} holds no CSV, Parquet or workbook file");
     if let Some(UnreadEntry { entry, .. }) = first_unread {
         empty = empty.advising(format!("{} {}", entry.name, entry.why));
     }

@@ -19,6 +19,7 @@ mod dates;
 mod delimited;
 mod encoding;
 mod error_values;
+mod evidence;
 mod files;
 mod folder_entries;
 mod folder_rules;

@@ -127,7 +127,7 @@ impl RawFile {
             return Err(format.refusal());
         }
         if text.contains(&0) {
-            bail!("it is not text, Parquet or an .xlsx workbook");
+            bail!("it is not text, Parquet or a workbook");
         }
         Ok(FileFormat::Text)
     }

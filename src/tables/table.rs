@@ -16,7 +16,7 @@ use super::partitions::PartitionColumn;
 use super::raw_file::{FileFormat, RawFile, display_name};
 use super::read_log::ReadLog;
 use super::table_file::TableFile;
-use super::workbook::sheet_as_text;
+use super::workbook::{SheetFacts, sheet_as_text};
 use crate::error::{Context, Place, Result, bail, error};
 use crate::words::fold;
 
@@ -29,6 +29,8 @@ pub(crate) struct Table {
     pub headers: Vec<String>,
     /// The size on disk of what the rows are read from. It is 0 for batches in memory.
     pub bytes: u64,
+    /// What the text of a workbook's sheet does not say.
+    pub(super) sheet: Option<SheetFacts>,
     storage: TableStorage,
     /// The values of the last columns, which come from the names of the file's folders.
     partition_values: Arc<[String]>,
@@ -45,6 +47,13 @@ enum TableStorage {
     Delimited(DelimitedFile),
     Parquet(ParquetFile),
     Memory(MemoryRows),
+}
+
+/// All that the opening of a file finds.
+struct OpenedFile {
+    storage: TableStorage,
+    omissions: Omissions,
+    sheet: Option<SheetFacts>,
 }
 
 impl Table {
@@ -65,14 +74,17 @@ impl Table {
         let options = source.options(options);
         let place = Place::in_file(&source.name);
         let file = source.file.clone();
-        let mut omissions = Omissions::default();
-        let storage = TableStorage::open(file, &place, &options, expected, &mut omissions);
-        let mut table = Self::new(source.name.clone(), storage.at(&place)?);
+        let opened = TableStorage::open(file, &place, &options, expected).at(&place)?;
+        let mut table = Self::new(source.name.clone(), opened.storage);
+        if let Some(sheet) = opened.sheet {
+            table.bytes = sheet.file_bytes;
+            table.sheet = Some(sheet);
+        }
         table.add_partition_columns(&source.partitions);
         table.check_width()?;
         table.log = options.log.clone();
         table.log.add_path(Path::new(&table.name));
-        table.log.add_table(&table.name, &omissions);
+        table.log.add_table(&table.name, &opened.omissions);
         Ok(Arc::new(table))
     }
 
@@ -105,6 +117,7 @@ impl Table {
             name,
             headers: storage.headers(),
             bytes: storage.bytes_on_disk(),
+            sheet: None,
             storage,
             partition_values: Arc::default(),
             row_filter: None,
@@ -160,7 +173,7 @@ impl Table {
     /// What the weights of all its chunks add up to: a file's bytes, or the rows in memory.
     pub fn weight(&self) -> u64 {
         match &self.storage {
-            TableStorage::Delimited(_) | TableStorage::Parquet(_) => self.bytes,
+            TableStorage::Delimited(_) | TableStorage::Parquet(_) => self.storage.bytes_on_disk(),
             TableStorage::Memory(rows) => rows.row_count(),
         }
     }
@@ -275,20 +288,33 @@ impl TableStorage {
         place: &Place,
         options: &ReadOptions,
         expected: &[String],
-        omissions: &mut Omissions,
-    ) -> Result<Self> {
+    ) -> Result<OpenedFile> {
+        let mut omissions = Omissions::default();
+        let mut sheet_facts = None;
         let folded_headers: Vec<String> = expected.iter().map(|header| fold(header)).collect();
         let text = match file.format()? {
-            FileFormat::Parquet => return ParquetFile::open(file).map(Self::Parquet),
+            FileFormat::Parquet => {
+                return Ok(OpenedFile {
+                    storage: Self::Parquet(ParquetFile::open(file)?),
+                    omissions,
+                    sheet: None,
+                });
+            }
             FileFormat::Workbook => {
-                sheet_as_text(&file, place, options, &folded_headers, omissions)?
+                let sheet = sheet_as_text(&file, place, options, &folded_headers, &mut omissions)?;
+                sheet_facts = Some(sheet.facts);
+                sheet.text
             }
             FileFormat::Archive => bail!("it is a zip of files, where one table is needed"),
             FileFormat::Text => file,
         };
         let text = DelimitedFile::open(text, place, options, &folded_headers)?;
         omissions.title_rows.extend(text.title_lines());
-        Ok(Self::Delimited(text))
+        Ok(OpenedFile {
+            storage: Self::Delimited(text),
+            omissions,
+            sheet: sheet_facts,
+        })
     }
 
     fn headers(&self) -> Vec<String> {
