@@ -139,6 +139,9 @@ fn check(tariff: &Tariff) -> Status {
         say!("Uncertain, in {uncertainty}");
     }
     print_warnings(&summary.refusals);
+    for warning in &summary.warnings {
+        let _ = writeln!(io::stderr(), "warning: {warning}");
+    }
     Status::attention_if(summary.has_empty_schedule)
 }
 

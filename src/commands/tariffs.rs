@@ -31,6 +31,8 @@ pub struct TariffSummary {
     pub uncertainties: Vec<String>,
     /// Why each schedule that turns away all its reads, for some or all dates, does so.
     pub refusals: Vec<String>,
+    /// What loads but is rarely meant, each with its file and line and what to write instead.
+    pub warnings: Vec<String>,
     /// Whether some schedule has no charges at all.
     pub has_empty_schedule: bool,
 }
@@ -72,6 +74,7 @@ impl Tariff {
             refusals: unconditional
                 .map(|refusal| refusal.because.clone())
                 .collect(),
+            warnings: self.warnings(),
             has_empty_schedule: self
                 .schedules
                 .iter()
@@ -145,7 +148,7 @@ pub fn show_rates(pricing: &Pricing, options: &ShowOptions) -> Result<String> {
             .map_or_else(|| day(Utc::now().date_naive()), Ok)?,
     };
     let schedules = match &options.schedule {
-        Some(name) => std::slice::from_ref(&tariff.schedules[tariff.find_schedule(name)?]),
+        Some(name) => std::slice::from_ref(&tariff.schedules[tariff.schedule_named(name)?]),
         None => &tariff.schedules,
     };
 

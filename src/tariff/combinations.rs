@@ -30,7 +30,7 @@ impl KeyCombination {
             tariff,
             keys: IndexMap::new(),
         };
-        for node in exprs.into_iter().flat_map(Expr::nodes) {
+        for node in Expr::nodes_of(exprs) {
             axes.add_keys_of(node);
         }
 

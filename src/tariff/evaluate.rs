@@ -121,6 +121,7 @@ impl Expr {
             Kind::Usage => facts.usage(),
             Kind::Days => Ok(facts.days.into()),
             Kind::Proration => Ok(facts.proration.clone()),
+            Kind::InForce(days) => Ok(days.contains(&facts.rates_day).into()),
             Kind::Lookup(lookup) => lookup.cell(facts)?.value(facts),
             Kind::Is(source, key) => Ok((facts.key(source)? == key.as_str()).into()),
             Kind::Binary(operator, left, right) => {

@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use super::model::{Attribute, Line, PostingRule, Schedule, Seasons, plain_key};
-use crate::error::{Result, Setting, bail, error, message};
+use crate::error::{Result, Setting, bail, message};
 use crate::units::{Day, Unit};
 use crate::words::{fold, quote, suggest};
 
@@ -100,17 +100,23 @@ impl Tariff {
         (0..self.lines.len()).filter(|&line| self.lines[line].is_tier)
     }
 
-    /// The index of the schedule that `name` is a spelling of.
+    /// As [`Self::schedule_named`], for the name in a read, which a mapping can change.
     pub(crate) fn find_schedule(&self, name: &str) -> Result<usize> {
+        self.schedule_named(name).map_err(|error| {
+            let mapping = Setting::Map.with(["schedule", "CODE", "NAME"]);
+            error.advising(message!["map your own codes with ", mapping])
+        })
+    }
+
+    /// The index of the schedule that `name` is a spelling of.
+    pub(crate) fn schedule_named(&self, name: &str) -> Result<usize> {
         let key = plain_key(name);
         let same = self.schedule_names().position(|own| plain_key(own) == key);
         if let Some(index) = same.or_else(|| self.only_schedule_like(name)) {
             return Ok(index);
         }
         let suggestion = suggest(name, self.schedule_names());
-        let error = error!("the tariff has no schedule {} ({suggestion})", quote(name));
-        let mapping = Setting::Map.with(["schedule", "CODE", "NAME"]);
-        Err(error.advising(message!["map your own codes with ", mapping]))
+        bail!("the tariff has no schedule {} ({suggestion})", quote(name))
     }
 
     /// The schedule whose name differs from `name` only in punctuation, unless there are several.
@@ -131,6 +137,17 @@ impl Tariff {
         let Some(index) = names.clone().position(|own| fold(own) == fold(name)) else {
             let suggestion = suggest(name, names);
             bail!("the tariff has no line {}; {suggestion}", quote(name));
+        };
+        Ok(index)
+    }
+
+    /// As [`Self::find_line`], among the lines on which tiers are billed.
+    pub(crate) fn find_tier_line(&self, name: &str) -> Result<usize> {
+        let mut lines = self.tier_lines();
+        let Some(index) = lines.find(|&line| fold(&self.lines[line].name) == fold(name)) else {
+            let names = self.tier_lines().map(|line| &self.lines[line].name);
+            let suggestion = suggest(name, names);
+            bail!("{} is not a tier of the tariff; {suggestion}", quote(name));
         };
         Ok(index)
     }

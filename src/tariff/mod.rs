@@ -7,8 +7,10 @@
 //! `combinations` makes up those facts for each meter size, season and other key, so that
 //! `rate_sheet` can print the rates and `load` can check them as it reads a file. `owrs` translates
 //! the Open Water Rate Specification into text that `load` reads, and `open` has the constructors.
+//! `warnings` finds what loads but is rarely meant, and asks `conditions` which charges can meet.
 
 mod combinations;
+mod conditions;
 mod evaluate;
 pub(crate) mod formula;
 mod handle;
@@ -20,6 +22,7 @@ mod postings;
 mod rate_sheet;
 #[cfg(test)]
 mod tests;
+mod warnings;
 
 pub(crate) use evaluate::Facts;
 pub use handle::Tariff;

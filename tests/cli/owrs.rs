@@ -1,5 +1,7 @@
 //! OWRS files of our own invention. Expected bills are worked out by hand from the files.
 
+use curbstop::{Read, Tariff};
+
 use crate::support::{DONE, NEEDS_ATTENTION, Scratch, assert_contains, column};
 
 const HILLTOP_2023: &str = "@testdata/owrs/hilltop-2023.owrs";
@@ -101,4 +103,79 @@ fn several_years_become_one_dated_tariff() {
 fn two_files_of_one_date_are_refused() {
     let import = format!("tariff import {HILLTOP_2024} {HILLTOP_2024}");
     Scratch::new().fails(&import, &["both take effect on 2024-07-01"]);
+}
+
+fn load(owrs: &str) -> curbstop::Result<Tariff> {
+    let scratch = Scratch::new();
+    scratch.write("t.owrs", owrs);
+    Tariff::from_path(scratch.path("t.owrs"))
+}
+
+fn with_metadata(line: &str) -> curbstop::Result<Tariff> {
+    load(&format!(
+        "metadata:\n  {line}\nrate_structure: {{HOME: {{service: 10, bill: service}}}}"
+    ))
+}
+
+#[test]
+fn the_number_of_a_month_finds_its_row_however_each_table_spells_it() {
+    let owrs = "rate_structure:
+  HOME:
+    a: {depends_on: usage_month, values: {01: 1, 09: 2}}
+    b: {depends_on: usage_month, values: {Jan: 10, Sept: 20}}
+    c: {depends_on: [zone, usage_month], values: {x|JANUARY: 100, x|September: 200}}
+    bill: a + b + c
+";
+    let tariff = load(owrs).unwrap();
+    for [month, total] in [["1", "111.00"], ["09", "222.00"]] {
+        let read = Read::new("HOME").with("zone", "x");
+        let bill = tariff.price(&read.with("usage_month", month)).unwrap();
+        assert_eq!(bill.total().to_string(), total);
+    }
+}
+
+#[test]
+fn a_table_that_prices_two_spellings_of_a_month_apart_keeps_both() {
+    let owrs = "rate_structure:
+  HOME:
+    a: {depends_on: usage_month, values: {1: 1, Jan: 2}}
+    bill: a
+";
+    let read = Read::new("HOME").with("usage_month", 1);
+    let bill = load(owrs).unwrap().price(&read).unwrap();
+    assert_eq!(bill.total().to_string(), "1.00");
+}
+
+#[test]
+fn the_frequencies_of_published_files_are_understood() {
+    for [written, frequency] in [
+        ["Monthly", "monthly"],
+        ["", "monthly"],
+        ["Bi-Monthly", "bimonthly"],
+        ["bimonthly", "bimonthly"],
+        ["Quarterly", "quarterly"],
+        ["Annually", "annual"],
+    ] {
+        let tariff = with_metadata(&format!("bill_frequency: {written}")).unwrap();
+        assert_contains(tariff.to_toml(), &format!("frequency = \"{frequency}\""));
+    }
+}
+
+#[test]
+fn any_other_frequency_is_refused() {
+    for written in [
+        "Semi-Annually",
+        "Monthly or Bi-Monthly",
+        "[monthly, annual]",
+    ] {
+        let error = with_metadata(&format!("bill_frequency: {written}")).unwrap_err();
+        assert_contains(&error.to_string(), "line 2: bill_frequency");
+    }
+}
+
+#[test]
+fn a_unit_in_a_list_is_not_taken_for_no_unit() {
+    let tariff = with_metadata("bill_unit: [kgal]").unwrap();
+    assert_contains(tariff.to_toml(), "unit = \"kgal\"");
+    assert!(with_metadata("bill_unit: [kgal, ccf]").is_err());
 }

@@ -47,7 +47,7 @@ impl Count {
             return Err(error!("a count is negative").at(&place));
         }
         let schedule = tariff
-            .find_schedule(&cell("schedule").unwrap_or_default())
+            .schedule_named(&cell("schedule").unwrap_or_default())
             .at(&place)?;
         let line = cell("line")
             .map(|name| tariff.find_line(&name))

@@ -192,7 +192,7 @@ impl ScenarioFile<'_> {
         }
         Ok(Assumption {
             schedules: node.each("schedules", |it| {
-                self.tariff.find_schedule(&it.text()?).at(&it.place())
+                self.tariff.schedule_named(&it.text()?).at(&it.place())
             })?,
             tiers: node.each("tiers", |item| self.tier(item))?,
             years: node.maybe("years", years)?,
@@ -201,11 +201,7 @@ impl ScenarioFile<'_> {
     }
 
     fn tier(&self, node: Node) -> Result<usize> {
-        let line = self.tariff.find_line(&node.text()?).at(&node.place())?;
-        if !self.tariff.lines[line].is_tier {
-            return Err(node.fault("this line is not a tier"));
-        }
-        Ok(line)
+        self.tariff.find_tier_line(&node.text()?).at(&node.place())
     }
 
     fn adjustment(&self, node: Node) -> Result<RevenueAdjustment> {

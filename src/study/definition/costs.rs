@@ -118,8 +118,8 @@ pub(crate) struct CostFunction {
 
 impl Pool {
     pub(super) fn load(node: Node, extent: Extent) -> Result<Self> {
-        let own_keys = ["name", "amount", "functions", "basis", "counts"];
-        node.only(&[&own_keys, &["source", "note"]])?;
+        let own_keys = ["name", "amount", "counts", "source", "note"];
+        node.only_in_forms(&[&own_keys], &[&["functions"], &["basis"]])?;
         let name = node.need("name")?.text()?;
         let amount = StudyValue::load_optional(node, "amount", extent)?;
         let mut functions = node.each("functions", |item| CostFunction::load(item, extent))?;

@@ -113,7 +113,9 @@ fn load_named_years(node: Node, extent: Extent) -> Result<Vec<StudyValue>> {
     let years: Vec<String> = extent.years.iter().map(i32::to_string).collect();
     let year_keys: Vec<&str> = years.iter().map(String::as_str).collect();
     // The keys of the other forms are listed so that a misspelling of one is recognised.
-    node.only(&[&year_keys, &["otherwise", "start", "stages"]])?;
+    let own_keys = [&year_keys[..], &["otherwise"]].concat();
+    node.only_in_forms(&[], &[&own_keys, &["start", "growth_percent"], &["stages"]])?;
+    node.only(&[&own_keys])?;
     let mut values = Vec::new();
     for year in year_keys {
         let value = match node.get(year) {

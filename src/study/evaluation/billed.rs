@@ -35,7 +35,7 @@ pub(crate) fn billed(
 
     let tariff = &existing.tariff;
     let schedules = choose(schedules, tariff.schedules.len(), |name| {
-        tariff.find_schedule(name).at(place)
+        tariff.schedule_named(name).at(place)
     })?;
     let lines = choose(lines, tariff.lines.len(), |name| {
         tariff.find_line(name).at(place)

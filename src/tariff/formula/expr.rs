@@ -1,6 +1,7 @@
 //! A formula whose names have been looked up in a tariff.
 
 use std::collections::HashSet;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::operator::Operator;
@@ -19,6 +20,8 @@ pub(crate) struct Expr(Arc<ExprNode>);
 struct ExprNode {
     kind: Kind,
     varies: bool,
+    reads_days: bool,
+    counts_use: bool,
     depth: usize,
     steps: usize,
 }
@@ -40,6 +43,8 @@ pub(crate) enum Kind {
     Days,
     /// What an irregular period multiplies fixed charges and tier limits by.
     Proration,
+    /// 1 where the rates are those of one of these days, and otherwise 0.
+    InForce(RangeInclusive<Day>),
     Lookup(Lookup),
     /// 1 where the source has this key, and otherwise 0.
     Is(KeySource, String),
@@ -93,11 +98,15 @@ impl Expr {
     pub fn new(kind: Kind) -> Self {
         let children = kind.children();
         let varies = kind.is_measured() || children.iter().any(|child| child.varies());
+        let reads_days = matches!(kind, Kind::Days) || children.iter().any(|it| it.reads_days());
+        let counts_use = kind.counts_use();
         let deepest_child = children.iter().map(|child| child.depth()).max();
         let steps_below = kind.steps_below(&children);
         Self(Arc::new(ExprNode {
             kind,
             varies,
+            reads_days,
+            counts_use,
             depth: deepest_child.unwrap_or(0) + 1,
             steps: steps_below.saturating_add(1),
         }))
@@ -122,7 +131,17 @@ impl Expr {
 
     /// Whether it names `days`, itself or by way of another formula.
     pub fn reads_days(&self) -> bool {
-        self.nodes().iter().any(|kind| matches!(kind, Kind::Days))
+        self.0.reads_days
+    }
+
+    /// Whether the use goes into its arithmetic, and does not only choose among other values.
+    pub fn counts_use(&self) -> bool {
+        self.0.counts_use
+    }
+
+    /// Whether the two are one node, as two mentions of a name are.
+    pub fn is_same_node(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
     }
 
     pub fn reads_usage(&self) -> bool {
@@ -141,9 +160,15 @@ impl Expr {
 
     /// This node and all below it, in the order of the text. A shared node is listed once.
     pub fn nodes(&self) -> Vec<&Kind> {
+        Self::nodes_of([self])
+    }
+
+    /// As [`Self::nodes`], for several formulas together.
+    pub fn nodes_of<'a>(exprs: impl IntoIterator<Item = &'a Self>) -> Vec<&'a Kind> {
         let mut nodes = Vec::new();
         let mut seen = HashSet::new();
-        let mut pending = vec![self];
+        let mut pending: Vec<&Self> = exprs.into_iter().collect();
+        pending.reverse();
         while let Some(expr) = pending.pop() {
             if seen.insert(Arc::as_ptr(&expr.0)) {
                 nodes.push(expr.kind());
@@ -164,6 +189,20 @@ impl Kind {
         }
     }
 
+    fn counts_use(&self) -> bool {
+        match self {
+            Self::Usage => true,
+            Self::Is(..) => false,
+            Self::Binary(operator, ..) if operator.is_comparison() => false,
+            Self::If(_, then, otherwise) => then.counts_use() || otherwise.counts_use(),
+            Self::Lookup(lookup) => {
+                let mut cells = lookup.rows.iter().flat_map(|row| &row.cells).flatten();
+                cells.any(Expr::counts_use)
+            }
+            _ => self.children().into_iter().any(Expr::counts_use),
+        }
+    }
+
     fn children(&self) -> Vec<&Expr> {
         match self {
             Self::Posting { default, .. } => default.iter().collect(),
@@ -180,7 +219,8 @@ impl Kind {
             | Self::Attribute { .. }
             | Self::Usage
             | Self::Days
-            | Self::Proration => Vec::new(),
+            | Self::Proration
+            | Self::InForce(_) => Vec::new(),
         }
     }
 

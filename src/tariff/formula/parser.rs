@@ -161,6 +161,9 @@ impl FormulaParser<'_> {
         if name.is_empty() {
             return Err(self.expected("a number or a name"));
         }
+        if name == "not" {
+            bail!("not must begin a condition; put it in brackets with what it negates");
+        }
         if self.take("(") {
             return self.call(name);
         }
@@ -359,6 +362,12 @@ mod tests {
             "android or rate(tier=1)",
             "if(android, 1, rate(tier = '1') != 0)",
         );
+    }
+
+    #[test]
+    fn not_is_never_taken_for_a_name() {
+        assert!(Syntax::parse("+not - 2").is_err());
+        assert!(Syntax::parse("2 * (not senior)").is_ok());
     }
 
     #[test]

@@ -1,7 +1,9 @@
 //! The charges, adjustments and refusals of one schedule.
 
-use super::compile::{Compiler, KnownKeys};
+use super::compile::Compiler;
+use super::limits::check_tier_count;
 use super::lines::ScheduleLines;
+use super::names::KnownKeys;
 use super::tiered_amount::tiered_amount;
 use super::vocabulary::{SCHEDULE_KEY, TIER_KEY};
 use crate::document::Node;
@@ -15,9 +17,18 @@ use crate::units::Day;
 /// The keys that any charge or refusal takes.
 const SCOPE_KEYS: &[&str] = &["when", "from", "until", "source", "note", "uncertain"];
 const PRICED_KEYS: &[&str] = &["line", "label", "per", "price"];
-/// The keys of the other kinds are here so that a misspelt one gets the right suggestion.
-const KEYS_OF_ANY_KIND: &[&str] = &["quantity", "above", "tiers", "percent", "minimum", "cap"];
-const TIER_KEYS: &[&str] = &["up_to", "width", "price", "line", "label", "note"];
+/// The keys of each kind of charge, beside its scope and its label.
+const KINDS_OF_CHARGE: &[&[&str]] = &[
+    &["line", "per", "price", "quantity"],
+    &["line", "per", "price", "above"],
+    &["tiers", "name"],
+    &["line", "percent", "of"],
+    &["line", "minimum", "of"],
+    &["line", "cap", "of"],
+];
+/// The keys of any tier. Each but the last has one of `TIER_BOUNDS` as well.
+const TIER_KEYS: &[&str] = &["price", "line", "label", "note"];
+const TIER_BOUNDS: &[&[&str]] = &[&["up_to"], &["width"]];
 
 /// What a `price` is for.
 #[derive(Clone, Copy)]
@@ -167,7 +178,10 @@ impl<'a> ChargeLoader<'a> {
 
     fn priced_charge(&mut self, listed: &ListedCharge) -> Result<ChargeKind> {
         let node = listed.node;
-        node.only(&[SCOPE_KEYS, PRICED_KEYS, KEYS_OF_ANY_KIND])?;
+        if node.get("per").is_none() {
+            // The key that tells the kind of charge may be there, but misspelt.
+            node.only_in_forms(&[SCOPE_KEYS, &["label"]], KINDS_OF_CHARGE)?;
+        }
         match node.need("per")?.one_of(&PRICE_BASES)? {
             PriceBasis::Flat(per) => self.flat_charge(listed, per),
             PriceBasis::Usage => self.usage_charge(listed),
@@ -223,6 +237,7 @@ impl<'a> ChargeLoader<'a> {
         if tiers.is_empty() {
             return Err(node.fault("tiers is empty; write a uniform rate as one tier"));
         }
+        check_tier_count(tiers.len(), node)?;
         let mut blocks = Vec::new();
         for (number, &tier) in (1..).zip(&tiers) {
             blocks.push(self.tier(tier, number, tiers.len())?);
@@ -238,13 +253,14 @@ impl<'a> ChargeLoader<'a> {
 
     /// Tiers are numbered from 1 to `last_number`.
     fn tier(&mut self, node: Node, number: usize, last_number: usize) -> Result<Block> {
-        node.only(&[TIER_KEYS])?;
         let mut known = self.known.clone();
         known.insert(TIER_KEY.to_owned(), number.to_string());
         let bound = if number == last_number {
             check_open_ended(node)?;
+            node.only(&[TIER_KEYS])?;
             None
         } else {
+            node.only_in_forms(&[TIER_KEYS], TIER_BOUNDS)?;
             Some(self.tier_bound(node, number, &known)?)
         };
         let price = self.compiler.formula(node.need("price")?, &known)?;

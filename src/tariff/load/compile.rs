@@ -1,10 +1,12 @@
 //! Looks up the names in formulas, so that none is found missing at billing time.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use super::limits::{MAX_NAME_NESTING, TermCount, check_descent, check_size};
-use super::names::{Definition, Namespace};
+use super::names::{BUILT_IN_NAMES, Definition, KnownKeys, Namespace};
+use super::offers::NameOffers;
 use super::table::{WrittenRow, WrittenTable};
+use super::tiered_amount::TieredAmounts;
 use super::vocabulary::{SCHEDULE_KEY, SEASON_KEY, Vocabulary};
 use crate::document::Node;
 use crate::error::{Context, Error, Result};
@@ -14,13 +16,8 @@ use crate::tariff::formula::{
 use crate::tariff::model::{AttributeKind, Formula};
 use crate::words::{list, quote, suggest};
 
-const BUILT_IN_NAMES: [&str; 3] = ["usage", "days", "unlimited"];
 /// The cell of a table that has no rate.
 const NO_RATE: &str = "-";
-
-/// The table keys that are known at load, by name: the schedule, the tier, and any that a formula
-/// supplies.
-pub(super) type KnownKeys = BTreeMap<String, String>;
 
 /// What is remembered from one schedule to the next.
 #[derive(Default)]
@@ -48,8 +45,7 @@ pub(super) struct Compiler<'a> {
     vocabulary: Vocabulary<'a>,
     namespace: Namespace<'a>,
     so_far: &'a mut CompiledSoFar,
-    /// The exact amounts of the schedule's earlier tiered charges, by name.
-    tiered_amounts: HashMap<String, Expr>,
+    tiered_amounts: TieredAmounts,
     compiled: HashMap<Mention, Expr>,
     /// The names whose definitions are being compiled, outermost first.
     open_names: Vec<Mention>,
@@ -67,7 +63,7 @@ impl<'a> Compiler<'a> {
             vocabulary,
             namespace,
             so_far,
-            tiered_amounts: HashMap::new(),
+            tiered_amounts: TieredAmounts::default(),
             compiled: HashMap::new(),
             open_names: Vec::new(),
             is_checking_unused: false,
@@ -86,7 +82,11 @@ impl<'a> Compiler<'a> {
 
     /// Lets later formulas name a tiered charge for its amount.
     pub fn add_tiered_amount(&mut self, name: String, amount: Expr) {
-        self.tiered_amounts.insert(name, amount);
+        if self.tiered_amounts.has_been_named(&name) {
+            // The formulas that were compiled with this name in them lack the new charge.
+            self.compiled.clear();
+        }
+        self.tiered_amounts.add(name, amount);
     }
 
     /// Finds faults in those of `owner`'s own definitions that no charge has reached.
@@ -164,7 +164,7 @@ impl<'a> Compiler<'a> {
 impl Compiler<'_> {
     fn name(&mut self, name: &str, site: Site) -> Result<Expr> {
         let Some(definition) = self.namespace.get(name) else {
-            return self.built_in_name(name, site.node);
+            return self.built_in_name(name, site);
         };
         let mention = Mention {
             name: name.to_owned(),
@@ -183,21 +183,32 @@ impl Compiler<'_> {
     }
 
     /// A name that needs no definition: one of `BUILT_IN_NAMES`, or an earlier tiered charge's.
-    fn built_in_name(&self, name: &str, formula: Node) -> Result<Expr> {
+    fn built_in_name(&mut self, name: &str, site: Site) -> Result<Expr> {
         match name {
             "usage" => Ok(Expr::new(Kind::Usage)),
             "days" => Ok(Expr::new(Kind::Days)),
             "unlimited" => Ok(Expr::number(UNLIMITED)),
-            _ => match self.tiered_amounts.get(name) {
-                Some(amount) => Ok(amount.clone()),
-                None => Err(self.unknown("formula, table, attribute or posting", name, formula)),
+            _ => match self.tiered_amounts.total(name, site.node)? {
+                Some(amount) => Ok(amount),
+                None => Err(unknown_name(name, self.number_names(site), site.node)),
             },
         }
     }
 
-    fn unknown(&self, what: &str, name: &str, formula: Node) -> Error {
-        let suggestion = suggest(name, self.namespace.names().chain(BUILT_IN_NAMES));
-        formula.fault(format!("there is no {what} named {name}; {suggestion}"))
+    fn offers<'s>(&'s self, site: Site<'s>) -> NameOffers<'s> {
+        NameOffers {
+            vocabulary: self.vocabulary,
+            namespace: self.namespace,
+            known: site.known,
+        }
+    }
+
+    /// The names that could be added or multiplied at `site` without making a loop.
+    fn number_names<'s>(&'s self, site: Site<'s>) -> Vec<&'s str> {
+        let mut names = self.offers(site).numbers();
+        names.retain(|name| self.open_names.iter().all(|open| open.name != *name));
+        names.extend(self.tiered_amounts.names());
+        names
     }
 
     fn check_nesting(&self, next: &Mention, definition: &Definition, formula: Node) -> Result<()> {
@@ -272,6 +283,10 @@ impl Compiler<'_> {
         if definition.is_none() && name == SEASON_KEY {
             return Ok(KeySource::Season);
         }
+        let is_built_in = BUILT_IN_NAMES.contains(&name) || self.tiered_amounts.has(name);
+        if definition.is_none() && !is_built_in {
+            return Err(unknown_name(name, self.offers(site).keys(), site.node));
+        }
         self.name(name, site).map(KeySource::Number)
     }
 
@@ -284,7 +299,8 @@ impl Compiler<'_> {
     ) -> Result<Expr> {
         let node = site.node;
         let Some(Definition::Table(table)) = self.namespace.get(name) else {
-            return Err(self.unknown("table", name, node));
+            let suggestion = suggest(name, self.offers(site).tables(keys));
+            return Err(node.fault(format!("there is no table named {name}; {suggestion}")));
         };
         let mut known = site.known.clone();
         for (key, text) in keys {
@@ -307,7 +323,7 @@ impl Compiler<'_> {
             if site.known.contains_key(key) {
                 continue;
             }
-            if self.namespace.get(key).is_some() || key == SEASON_KEY || key == "days" {
+            if self.namespace.is_decided_by_read(key) {
                 keys.push((key.clone(), self.key_source(key, site)?));
                 key_positions.push(position);
             } else if !self.is_checking_unused {
@@ -347,6 +363,13 @@ impl Compiler<'_> {
         }
         Ok(cells)
     }
+}
+
+fn unknown_name(name: &str, offered: Vec<&str>, formula: Node) -> Error {
+    let suggestion = suggest(name, offered);
+    formula.fault(format!(
+        "there is no formula, table, attribute or posting named {name}; {suggestion}"
+    ))
 }
 
 /// Whether none of the row's keys, whose names are `by`, differs from one that is known.

@@ -11,7 +11,9 @@ use crate::units::Ratio;
 const LARGEST_ATTRIBUTE: i64 = 999_999_999;
 const MAX_STALE_AFTER_DAYS: i32 = 100_000;
 
-const ATTRIBUTE_KEYS: &[&str] = &["type", "default", "values", "min", "max", "note"];
+const ATTRIBUTE_KEYS: &[&str] = &["type", "default", "note"];
+const NUMBER_KEYS: &[&str] = &["min", "max"];
+const CHOICE_KEYS: &[&str] = &["values"];
 const POSTING_KEYS: &[&str] = &[
     "default",
     "values",
@@ -64,23 +66,26 @@ fn load_attribute(name: &str, node: Node, table_keys: &HashSet<String>) -> Resul
         max: max.min(largest),
     };
     if let Some(default) = node.get("default") {
-        let value = attribute.parse(&default.text()?).at(&default.place())?;
-        attribute.default = Some(value);
+        let value = attribute.parse_in_tariff(&default.text()?);
+        attribute.default = Some(value.at(&default.place())?);
     }
     Ok(attribute)
 }
 
 /// The attribute's `type`. A key that belongs to another type is refused.
 fn attribute_kind(node: Node) -> Result<AttributeKind> {
-    node.only(&[ATTRIBUTE_KEYS])?;
+    if node.get("type").is_none() {
+        // It may be there, but misspelt.
+        node.only_in_forms(&[ATTRIBUTE_KEYS], &[NUMBER_KEYS, CHOICE_KEYS])?;
+    }
     let choices = AttributeKind::ALL.map(|kind| (kind.name(), kind));
     let kind = node.need("type")?.one_of(&choices)?;
     let keys_of_kind: &[&str] = match kind {
-        AttributeKind::Count | AttributeKind::Number => &["min", "max"],
-        AttributeKind::Choice => &["values"],
+        AttributeKind::Count | AttributeKind::Number => NUMBER_KEYS,
+        AttributeKind::Choice => CHOICE_KEYS,
         AttributeKind::MeterSize | AttributeKind::YesNo | AttributeKind::Text => &[],
     };
-    node.only(&[&["type", "default", "note"], keys_of_kind])?;
+    node.only(&[ATTRIBUTE_KEYS, keys_of_kind])?;
     Ok(kind)
 }
 

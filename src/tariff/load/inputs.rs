@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::tariff::formula::{KeySource, Kind};
+use crate::tariff::formula::{Expr, KeySource, Kind};
 use crate::tariff::model::Schedule;
 use crate::units::Day;
 
@@ -49,6 +49,6 @@ pub(super) fn days_of_change(effective: &[Day], schedules: &[Schedule]) -> Vec<D
     days.into_iter().collect()
 }
 
-fn formula_nodes(schedule: &Schedule) -> impl Iterator<Item = &Kind> {
-    schedule.formulas().flat_map(|formula| formula.expr.nodes())
+fn formula_nodes(schedule: &Schedule) -> Vec<&Kind> {
+    Expr::nodes_of(schedule.formulas().map(|formula| &formula.expr))
 }

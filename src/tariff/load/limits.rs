@@ -1,4 +1,4 @@
-//! Limits on formulas, so that no tariff can exhaust the stack, the memory or the time of a run.
+//! Limits on a tariff, so that none can exhaust the stack, the memory or the time of a run.
 
 use crate::document::Node;
 use crate::error::{Error, Result};
@@ -12,6 +12,36 @@ const MAX_DEPTH: usize = 250;
 const MAX_STEPS: usize = 20_000;
 /// The terms and table rows of all the formulas of a tariff together.
 const MAX_TERMS: usize = 1_000_000;
+/// The amount of a tiered charge is a formula that is deeper for each tier.
+const MAX_TIERS: usize = 1_000;
+/// The rows of all the tables together, after their lists of keys are multiplied out.
+const MAX_TABLE_MIB: usize = 128;
+
+/// The memory that the rows of a tariff's tables take so far.
+#[derive(Default)]
+pub(super) struct TableBytes(usize);
+
+impl TableBytes {
+    pub fn add(&mut self, bytes: usize, row: Node) -> Result<()> {
+        self.0 = self.0.saturating_add(bytes);
+        if self.0 > MAX_TABLE_MIB << 20 {
+            return Err(row.fault(format!(
+                "with a row for each key that they list, the tables pass the limit of \
+                 {MAX_TABLE_MIB} MiB; use \"*\" for the commonest keys"
+            )));
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn check_tier_count(tiers: usize, charge: Node) -> Result<()> {
+    if tiers > MAX_TIERS {
+        return Err(charge.fault(format!(
+            "this charge has more than the limit of {MAX_TIERS} tiers"
+        )));
+    }
+    Ok(())
+}
 
 /// How much of a tariff has been compiled.
 #[derive(Default)]

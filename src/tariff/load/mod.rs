@@ -4,8 +4,9 @@
 //! `schedules`. That reads each schedule's `cycle` and its `charges`, which claim their `lines` on
 //! the bill. Every formula goes through `compile`, which keeps it within the `limits` and looks up
 //! the `names` that the tariff defines. A name may stand for a `table`, whose keys the `vocabulary`
-//! spells, or for the `tiered_amount` of an earlier charge. Last, `inputs` notes what each schedule
-//! depends on, and `tier_order` checks the tiers of the finished tariff.
+//! spells, or for the `tiered_amount` of an earlier charge. For an unknown name, `offers` has those
+//! that may be meant. Last, `inputs` notes what each schedule depends on, and `tier_order` checks
+//! the tiers of the finished tariff.
 
 mod charges;
 mod compile;
@@ -16,6 +17,7 @@ mod inputs;
 mod limits;
 mod lines;
 mod names;
+mod offers;
 mod schedules;
 mod seasons;
 mod table;

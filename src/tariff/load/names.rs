@@ -1,9 +1,12 @@
 //! The names that a tariff or a schedule defines for its formulas to use.
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexMap;
 
+use super::limits::TableBytes;
 use super::table::WrittenTable;
-use super::vocabulary::Vocabulary;
+use super::vocabulary::{SEASON_KEY, Vocabulary};
 use crate::document::Node;
 use crate::error::Result;
 use crate::tariff::formula::is_name;
@@ -12,6 +15,13 @@ use crate::words::quote;
 
 /// Words that mean something in every formula, and so cannot be defined.
 const RESERVED_NAMES: [&str; 6] = ["usage", "unlimited", "schedule", "and", "or", "not"];
+
+/// The names that need no definition.
+pub(super) const BUILT_IN_NAMES: [&str; 3] = ["usage", "days", "unlimited"];
+
+/// The table keys that are known at load, by name: the schedule, the tier, and any that a formula
+/// supplies.
+pub(super) type KnownKeys = BTreeMap<String, String>;
 
 /// What a name stands for. An index is into the tariff's attributes or postings.
 pub(super) enum Definition<'a> {
@@ -29,7 +39,12 @@ pub(super) enum Definition<'a> {
 pub(super) struct Definitions<'a>(IndexMap<&'a str, Definition<'a>>);
 
 impl<'a> Definitions<'a> {
-    pub fn load(owner: Node<'a>, tariff_dates: &[Day], vocabulary: Vocabulary) -> Result<Self> {
+    pub fn load(
+        owner: Node<'a>,
+        tariff_dates: &[Day],
+        vocabulary: Vocabulary,
+        table_bytes: &mut TableBytes,
+    ) -> Result<Self> {
         let mut definitions = Self::default();
         for (index, (name, node)) in owner.section("attributes")?.into_iter().enumerate() {
             definitions.define(name, node, Definition::Attribute(index))?;
@@ -42,7 +57,7 @@ impl<'a> Definitions<'a> {
             definitions.define(name, node, Definition::Formula(node))?;
         }
         for (name, node) in owner.section("tables")? {
-            let table = WrittenTable::load(name, node, tariff_dates, vocabulary)?;
+            let table = WrittenTable::load(name, node, tariff_dates, vocabulary, table_bytes)?;
             definitions.define(name, node, Definition::Table(table))?;
         }
         Ok(definitions)
@@ -84,5 +99,10 @@ impl<'a> Namespace<'a> {
 
     pub fn names(self) -> impl Iterator<Item = &'a str> {
         self.own.names().chain(self.inherited.names())
+    }
+
+    /// Whether a table's key has a value for each read, so that no formula need supply one.
+    pub fn is_decided_by_read(self, key: &str) -> bool {
+        self.get(key).is_some() || key == SEASON_KEY || key == "days"
     }
 }

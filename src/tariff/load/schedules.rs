@@ -8,6 +8,7 @@ use super::charges::{ChargeLoader, ListedCharge};
 use super::compile::{CompiledSoFar, Compiler};
 use super::cycle::load_cycle;
 use super::inputs::note_inputs;
+use super::limits::TableBytes;
 use super::names::{Definitions, Namespace};
 use super::vocabulary::Vocabulary;
 use crate::document::Node;
@@ -37,20 +38,23 @@ pub(super) fn load_schedules(
     vocabulary: Vocabulary,
     lines: &mut Vec<Line>,
 ) -> Result<Vec<Schedule>> {
+    let mut table_bytes = TableBytes::default();
     let mut loader = ScheduleLoader {
         root,
         effective,
         vocabulary,
-        shared_definitions: Definitions::load(root, effective, vocabulary)?,
+        shared_definitions: Definitions::load(root, effective, vocabulary, &mut table_bytes)?,
         shared_charges: SharedCharges::load(root)?,
         shared_cycle: load_cycle(root, Cycle::default())?,
         compiled: CompiledSoFar::default(),
+        table_bytes,
         lines,
     };
+    let mut names = HashSet::new();
     let mut schedules = Vec::new();
     for (name, node) in root.section("schedules")? {
         node.only(&[SCHEDULE_KEYS])?;
-        check_name_is_new(name, node, &schedules)?;
+        claim_name(name, node, &mut names)?;
         schedules.push(loader.schedule(name, node)?);
     }
     loader.shared_charges.check_all_listed()?;
@@ -62,9 +66,8 @@ pub(super) fn load_schedules(
 }
 
 /// Reads name their schedule in any letter case, so two names must differ in more than that.
-fn check_name_is_new(name: &str, node: Node, earlier: &[Schedule]) -> Result<()> {
-    let mut earlier_names = earlier.iter().map(|schedule| &schedule.name);
-    if earlier_names.any(|earlier| earlier.eq_ignore_ascii_case(name)) {
+fn claim_name(name: &str, node: Node, taken: &mut HashSet<String>) -> Result<()> {
+    if !taken.insert(name.to_ascii_lowercase()) {
         return Err(node.fault(format!(
             "two schedules are named {name}, apart from letter case"
         )));
@@ -80,13 +83,14 @@ struct ScheduleLoader<'a> {
     shared_charges: SharedCharges<'a>,
     shared_cycle: Cycle,
     compiled: CompiledSoFar,
+    table_bytes: TableBytes,
     lines: &'a mut Vec<Line>,
 }
 
 impl<'a> ScheduleLoader<'a> {
     fn schedule(&mut self, name: &str, node: Node<'a>) -> Result<Schedule> {
         let namespace = Namespace {
-            own: &Definitions::load(node, self.effective, self.vocabulary)?,
+            own: &Definitions::load(node, self.effective, self.vocabulary, &mut self.table_bytes)?,
             inherited: &self.shared_definitions,
         };
         let compiler = Compiler::new(self.vocabulary, namespace, &mut self.compiled);

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::limits::TableBytes;
 use super::vocabulary::Vocabulary;
 use crate::document::Node;
 use crate::error::{Context, Result};
@@ -10,6 +11,8 @@ use crate::words::list;
 
 /// The rows of one table, after its lists of keys are multiplied out.
 const MAX_ROWS: usize = 20_000;
+/// Multiplying out a row takes time by the square of its keys.
+const MAX_KEYS: usize = 100;
 /// The key that matches anything that no other row lists.
 const WILDCARD: &str = "*";
 
@@ -25,6 +28,8 @@ const TABLE_KEYS: &[&str] = &[
 
 /// The keys of a row in their one spelling, with `None` for a wildcard.
 type RowKeys = Vec<Option<String>>;
+/// The values that a row lists for one of its keys.
+type KeyChoices = Vec<Option<String>>;
 
 /// A table whose cells are not compiled yet, as their meaning depends on who names the table.
 pub(super) struct WrittenTable<'a> {
@@ -49,9 +54,15 @@ impl<'a> WrittenTable<'a> {
         node: Node<'a>,
         tariff_dates: &[Day],
         vocabulary: Vocabulary,
+        table_bytes: &mut TableBytes,
     ) -> Result<Self> {
         node.only(&[TABLE_KEYS])?;
         let by = node.each("by", Node::text)?;
+        if by.len() > MAX_KEYS {
+            return Err(node.fault(format!(
+                "{name} is by more than the limit of {MAX_KEYS} keys"
+            )));
+        }
         let own_dates = node.maybe("effective", effective_dates)?;
         let mut table = Self {
             name,
@@ -59,7 +70,7 @@ impl<'a> WrittenTable<'a> {
             effective: own_dates.unwrap_or_else(|| tariff_dates.to_vec()),
             rows: Vec::new(),
         };
-        table.add_rows(node.need("rows")?, vocabulary)?;
+        table.add_rows(node.need("rows")?, vocabulary, table_bytes)?;
         if table.rows.is_empty() {
             return Err(node.fault(format!("{name} has no rows")));
         }
@@ -67,12 +78,19 @@ impl<'a> WrittenTable<'a> {
         Ok(table)
     }
 
-    fn add_rows(&mut self, rows: Node<'a>, vocabulary: Vocabulary) -> Result<()> {
+    fn add_rows(
+        &mut self,
+        rows: Node<'a>,
+        vocabulary: Vocabulary,
+        table_bytes: &mut TableBytes,
+    ) -> Result<()> {
         let mut row_with_keys: HashMap<RowKeys, Node> = HashMap::new();
         for row in rows.items() {
             self.check_width(row)?;
             let cells = row.items().split_off(self.by.len());
-            for keys in self.multiply_out_keys(row, vocabulary)? {
+            let choices = self.key_choices(row, vocabulary)?;
+            table_bytes.add(bytes_multiplied_out(&choices, &cells), row)?;
+            for keys in multiply_out(&choices) {
                 if let Some(earlier) = row_with_keys.insert(keys.clone(), row) {
                     let keys = list(keys.iter().map(|key| key.as_deref().unwrap_or(WILDCARD)));
                     return Err(row.fault(format!(
@@ -107,20 +125,22 @@ impl<'a> WrittenTable<'a> {
     }
 
     /// A key may be written as a list, and the row then stands for each combination of its keys.
-    fn multiply_out_keys(&self, row: Node, vocabulary: Vocabulary) -> Result<Vec<RowKeys>> {
-        let mut combinations = vec![RowKeys::new()];
+    fn key_choices(&self, row: Node, vocabulary: Vocabulary) -> Result<Vec<KeyChoices>> {
+        let mut all_choices = Vec::new();
+        let mut combinations = 1;
         for (key_name, cell) in self.by.iter().zip(row.items()) {
-            let mut choices = Vec::new();
+            let mut choices = KeyChoices::new();
             for item in cell.items() {
                 choices.push(spell_key(key_name, item, vocabulary)?);
             }
-            if self.rows.len() + combinations.len() * choices.len() > MAX_ROWS {
+            combinations *= choices.len();
+            if self.rows.len() + combinations > MAX_ROWS {
                 let name = self.name;
                 return Err(row.fault(format!("{name} has more than the limit of {MAX_ROWS} rows")));
             }
-            combinations = extend_with_each(&combinations, &choices);
+            all_choices.push(choices);
         }
-        Ok(combinations)
+        Ok(all_choices)
     }
 }
 
@@ -136,6 +156,29 @@ fn spell_key(name: &str, key: Node, vocabulary: Vocabulary) -> Result<Option<Str
         return Ok(None);
     }
     vocabulary.spell(name, &text).map(Some).at(&key.place())
+}
+
+/// About the memory that a row takes once it is multiplied out.
+fn bytes_multiplied_out(all_choices: &[KeyChoices], cells: &[Node]) -> usize {
+    let mut rows = 1;
+    let mut row_bytes = size_of::<WrittenRow>() + size_of_val(cells);
+    for choices in all_choices {
+        let longest = choices.iter().flatten().map(String::len).max();
+        rows *= choices.len();
+        row_bytes += size_of::<String>() + longest.unwrap_or(0);
+    }
+    rows.saturating_mul(row_bytes)
+}
+
+fn multiply_out(all_choices: &[KeyChoices]) -> Vec<RowKeys> {
+    if all_choices.iter().any(Vec::is_empty) {
+        return Vec::new();
+    }
+    let mut combinations = vec![RowKeys::new()];
+    for choices in all_choices {
+        combinations = extend_with_each(&combinations, choices);
+    }
+    combinations
 }
 
 fn extend_with_each(combinations: &[RowKeys], choices: &[Option<String>]) -> Vec<RowKeys> {

@@ -24,7 +24,7 @@ impl Vocabulary<'_> {
     pub fn spell(self, name: &str, text: &str) -> Result<String> {
         let mut attributes = self.attributes.iter();
         if let Some(attribute) = attributes.find(|attribute| attribute.name == name) {
-            return Ok(attribute.parse(text)?.key().into_owned());
+            return Ok(attribute.parse_in_tariff(text)?.key().into_owned());
         }
         match name {
             SEASON_KEY => spell_one_of(self.seasons.names(), name, text),

@@ -151,6 +151,16 @@ impl Attribute {
         }
     }
 
+    /// As [`Self::parse`], for a key or a default in the tariff, which no mapping of reads mends.
+    pub fn parse_in_tariff(&self, text: &str) -> Result<Value> {
+        if self.kind == AttributeKind::MeterSize && looks_like_date(text) {
+            let advice = "a spreadsheet may have turned the size into a date, \
+                          so write the size itself here, such as 5/8 or 1 1/2";
+            return Err(self.bad_value(text, advice));
+        }
+        self.parse(text)
+    }
+
     /// Says that `text` is not a number that this attribute takes.
     pub fn bad_number(&self, text: &str) -> String {
         let Self { name, min, max, .. } = self;

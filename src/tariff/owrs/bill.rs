@@ -20,15 +20,20 @@ const OTHER_LINE: &str = "other";
 /// Charges by the names of their fields.
 type ChargesByField<'a> = IndexMap<&'a str, TranslatedCharge>;
 
-/// `effective` is the first day of the file's rates, where the file is one of several.
-pub(super) fn translate_class(class: &Yaml, effective: Option<Day>) -> Result<TranslatedClass> {
+/// `effective` is the first day of the file's rates, where the file is one of several. `terms`
+/// counts the terms of the whole file.
+pub(super) fn translate_class(
+    class: &Yaml,
+    effective: Option<Day>,
+    terms: &mut usize,
+) -> Result<TranslatedClass> {
     let Some(fields) = class.map() else {
         return Err(class.fault("the class has no fields"));
     };
     let Some(bill) = fields.get("bill") else {
         return Err(class.fault("the class has no bill field"));
     };
-    let mut translator = Translator::new(ClassFields(fields), effective);
+    let mut translator = Translator::new(ClassFields(fields), effective, terms);
     let charges = bill_charges(&mut translator, bill)?;
     Ok(TranslatedClass {
         charges,

@@ -61,8 +61,11 @@ fn translate_file(file: &OwrsFile, dating: Dating) -> Result<TranslatedFile> {
     };
     let metadata = OwrsMetadata::read(&file.path, &root, dating)?;
     let mut classes = IndexMap::new();
+    let mut terms = 0;
     for (name, class) in written_classes {
-        classes.insert(name.clone(), billable_class(name, class, &metadata));
+        let translated = translate_class(class, metadata.effective, &mut terms);
+        let billable = translated.and_then(|it| check_loads(it, name, class, &metadata));
+        classes.insert(name.clone(), billable);
     }
     for (name, value) in root.map().into_iter().flatten() {
         if value.get("bill").is_some() && !classes.contains_key(name) {
@@ -73,9 +76,13 @@ fn translate_file(file: &OwrsFile, dating: Dating) -> Result<TranslatedFile> {
     Ok(TranslatedFile { metadata, classes })
 }
 
-/// Translates a class, and loads it as a tariff of its own to find any fault that is left.
-fn billable_class(name: &str, class: &Yaml, metadata: &OwrsMetadata) -> Result<TranslatedClass> {
-    let translated = translate_class(class, metadata.effective)?;
+/// Loads a class as a tariff of its own, to find any fault that is left.
+fn check_loads(
+    translated: TranslatedClass,
+    name: &str,
+    class: &Yaml,
+    metadata: &OwrsMetadata,
+) -> Result<TranslatedClass> {
     let alone = TranslatedFile {
         metadata: metadata.clone(),
         classes: IndexMap::from([(name.to_owned(), Ok(translated.clone()))]),

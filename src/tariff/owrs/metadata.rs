@@ -5,7 +5,6 @@ use std::path::Path;
 use super::yaml::Yaml;
 use crate::error::Result;
 use crate::tables::{DateOrder, parse_day_in};
-use crate::tariff::model::Frequency;
 use crate::units::{Day, Unit};
 use crate::words::{fold, quote};
 
@@ -43,7 +42,7 @@ impl OwrsMetadata {
             utility: utility.to_owned(),
             effective,
             unit: bill_unit(root)?,
-            frequency: bill_frequency(root),
+            frequency: bill_frequency(root)?,
         })
     }
 
@@ -74,6 +73,20 @@ fn entry_or_root<'a>(root: &'a Yaml, key: &str) -> &'a Yaml {
     entry(root, key).unwrap_or(root)
 }
 
+/// As [`text_of`], for a key whose absence has a meaning, so that a list or a map must not pass for
+/// that. A list of one stands for its item.
+fn setting<'a>(root: &'a Yaml, key: &str) -> Result<&'a str> {
+    let Some(value) = root.get("metadata").and_then(|metadata| metadata.get(key)) else {
+        return Ok("");
+    };
+    let text = match value.items() {
+        [] => Some(""),
+        [only] => only.text(),
+        _ => None,
+    };
+    text.ok_or_else(|| value.fault(format!("{key} has several values; write one")))
+}
+
 fn effective_date(root: &Yaml) -> Result<Day> {
     let key = "effective_date";
     let text = text_of(root, key);
@@ -85,7 +98,7 @@ fn effective_date(root: &Yaml) -> Result<Day> {
 
 fn bill_unit(root: &Yaml) -> Result<Unit> {
     let key = "bill_unit";
-    let unit = fold(text_of(root, key));
+    let unit = fold(setting(root, key)?);
     // Files spell it both `kilolitre` and `kiloliters`.
     if unit.starts_with("kilolit") {
         return Ok(Unit::Kilolitres);
@@ -100,10 +113,19 @@ fn bill_unit(root: &Yaml) -> Result<Unit> {
     }
 }
 
-/// Takes spellings such as `Bi-Monthly` and `Annually`. Anything unknown is taken as monthly.
-fn bill_frequency(root: &Yaml) -> &'static str {
-    let written = fold(text_of(root, "bill_frequency"));
-    let mut names = Frequency::NAMED.into_iter().map(|(name, _)| name);
-    let named = names.find(|name| written.starts_with(name));
-    named.unwrap_or("monthly")
+/// Takes spellings such as `Bi-Monthly` and `Annually`. A file that gives none is monthly.
+fn bill_frequency(root: &Yaml) -> Result<&'static str> {
+    let key = "bill_frequency";
+    let written = setting(root, key)?;
+    match fold(written).as_str() {
+        "" | "null" | "monthly" | "month" | "everymonth" => Ok("monthly"),
+        "bimonthly" | "everytwomonths" | "every2months" | "everyothermonth" => Ok("bimonthly"),
+        "quarterly" | "quarter" | "everythreemonths" | "every3months" => Ok("quarterly"),
+        "annual" | "annually" | "yearly" | "year" | "everyyear" => Ok("annual"),
+        _ => {
+            let found = quote(written);
+            let words = format!("{key} is {found}; write monthly, bimonthly, quarterly or annual");
+            Err(entry_or_root(root, key).fault(words))
+        }
+    }
 }

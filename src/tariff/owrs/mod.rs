@@ -4,8 +4,8 @@
 //! `file` reads its `metadata` and its customer classes. `bill` turns the sum that a class bills
 //! into charges. It asks the `translator` for each of the `fields` that the sum reaches, which may
 //! be `keyed` by columns of the read or be `tier_lists`. The result is a `translation`, which the
-//! `writer` prints as TOML, with the `attributes` that it needs. That text is then loaded like any
-//! other tariff, so nothing else in the crate knows of OWRS.
+//! `writer` prints as TOML, with the `attributes` that it needs and the numbers of its `months`.
+//! That text is then loaded like any other tariff, so nothing else in the crate knows of OWRS.
 
 mod attributes;
 mod bill;
@@ -13,6 +13,7 @@ mod fields;
 mod file;
 mod keyed;
 mod metadata;
+mod months;
 mod tier_lists;
 mod translation;
 mod translator;

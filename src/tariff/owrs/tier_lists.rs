@@ -7,6 +7,8 @@ use crate::error::{Result, bail};
 use crate::tariff::formula::Syntax;
 
 const MAX_JOINED_ROWS: usize = 5_000;
+/// Rows times tiers. Each becomes a row of a table, and a table may have fewer than this.
+const MAX_TIER_VALUES: usize = 50_000;
 
 /// Each row of `starts` and of `prices` is a list with an item for each tier.
 pub(super) struct TierLists<'a> {
@@ -28,6 +30,7 @@ impl<'a> TierLists<'a> {
         let rows = starts.rows.iter().chain(&prices.rows);
         let lengths: Vec<usize> = rows.map(|row| row.value.items().len()).collect();
         let tier_count = lengths.iter().copied().max().unwrap_or(0);
+        check_tier_values(starts.rows.len().max(prices.rows.len()), tier_count)?;
         let lists = Self {
             starts,
             prices,
@@ -78,6 +81,7 @@ impl<'a> TierLists<'a> {
                     let keys = join.combine(&start.keys, &price.keys);
                     start_rows.push(keyed(keys.clone(), start.value));
                     price_rows.push(keyed(keys, price.value));
+                    check_tier_values(price_rows.len(), self.tier_count)?;
                 }
             }
         }
@@ -95,6 +99,13 @@ impl<'a> TierLists<'a> {
             is_joined: true,
         })
     }
+}
+
+fn check_tier_values(rows: usize, tier_count: usize) -> Result<()> {
+    if rows.saturating_mul(tier_count) > MAX_TIER_VALUES {
+        bail!("the lists of tiers come to more than the limit of {MAX_TIER_VALUES} prices");
+    }
+    Ok(())
 }
 
 fn keyed(keys: Vec<String>, value: &Yaml) -> KeyedValue<'_> {

@@ -15,6 +15,8 @@ use crate::units::{Day, Ratio, Rounding};
 
 /// Fields that name other fields, one inside another. It is below what a tariff may have.
 const MAX_FIELD_NESTING: usize = 24;
+/// The terms of all the formulas of one file. No tariff may have more.
+const MAX_TERMS: usize = 1_000_000;
 
 /// The limit or the price of each tier for one row of keys, with `None` where there is no rate.
 type TierValues = Vec<Option<Syntax>>;
@@ -29,16 +31,19 @@ pub(super) struct Translator<'a> {
     pub named_tiers: IndexMap<&'a str, TranslatedCharge>,
     /// The fields that are being translated, outermost first.
     open_fields: Vec<&'a str>,
+    /// How many terms of the file, in any class, have been translated.
+    terms: &'a mut usize,
 }
 
 impl<'a> Translator<'a> {
-    pub fn new(fields: ClassFields<'a>, effective: Option<Day>) -> Self {
+    pub fn new(fields: ClassFields<'a>, effective: Option<Day>, terms: &'a mut usize) -> Self {
         Self {
             fields,
             effective,
             class: TranslatedClass::default(),
             named_tiers: IndexMap::new(),
             open_fields: Vec::new(),
+            terms,
         }
     }
 
@@ -58,6 +63,12 @@ impl<'a> Translator<'a> {
 
     /// The same arithmetic with the tariff's names. The fields that it names are translated too.
     pub fn formula(&mut self, formula: &Syntax, written_in: &Yaml) -> Result<Syntax> {
+        *self.terms += 1;
+        if *self.terms > MAX_TERMS {
+            return Err(written_in.fault(format!(
+                "the file's formulas come to more than the limit of {MAX_TERMS} terms"
+            )));
+        }
         match formula {
             Syntax::Number(_) => Ok(formula.clone()),
             Syntax::Name(name) => self.name(name, written_in),

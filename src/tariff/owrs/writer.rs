@@ -1,8 +1,11 @@
 //! Prints translated files as the text of one tariff.
 
+use std::collections::HashMap;
+
 use indexmap::IndexSet;
 
 use super::attributes::infer_attributes;
+use super::months::month_numbers;
 use super::translation::{
     TranslatedCharge, TranslatedClass, TranslatedFile, TranslatedTable, TranslatedTier,
 };
@@ -177,14 +180,28 @@ fn table_keys(table: &TranslatedTable, effective: Option<Day>) -> String {
         text += &format!("effective = [{day}]\n");
     }
     text += "rows = [\n";
+    let positions = 0..table.by.len();
+    let months: Vec<_> = positions.map(|at| month_numbers(table, at)).collect();
     for row in &table.rows {
         let value = match &row.value {
             Some(formula) => toml_value(formula),
             None => toml_string("-"),
         };
-        text += &format!("  [{}, {value}],\n", toml_strings(&row.keys));
+        text += &format!("  [{}, {value}],\n", row_keys(&row.keys, &months));
     }
     text + "]\n"
+}
+
+/// `months` has, for each of the keys, the numbers that are listed beside a month's name.
+fn row_keys(keys: &[String], months: &[HashMap<&str, u32>]) -> String {
+    let mut cells = Vec::new();
+    for (key, numbers) in keys.iter().zip(months) {
+        cells.push(match numbers.get(key.as_str()) {
+            Some(number) => format!("[{}, {number}]", toml_string(key)),
+            None => toml_string(key),
+        });
+    }
+    cells.join(", ")
 }
 
 /// The name as it is, or in quotes where TOML needs them.

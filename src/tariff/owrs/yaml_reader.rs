@@ -14,6 +14,10 @@ const MAX_VALUES: usize = 200_000;
 const MAX_TEXT_MIB: usize = 16;
 /// A file with more events than this is sure to pass `MAX_VALUES`.
 const MAX_EVENTS: usize = 4 * MAX_VALUES;
+/// The parser holds all the tokens of a `[` or `{` until it closes, before it gives any event. No
+/// token but plain text comes without one of `MARKS`, so counting those bounds its memory.
+const MAX_MARKS: usize = 4 * MAX_VALUES;
+const MARKS: &[u8] = b"[]{},:?&*!|>%#'\"";
 
 /// The parser numbers anchors from 1.
 const NO_ANCHOR: usize = 0;
@@ -22,6 +26,7 @@ const MERGE_KEY: &str = "<<";
 
 /// Parses a file of one YAML document. A fault has its line, but not its file.
 pub(super) fn parse_yaml(text: &str) -> Result<Yaml> {
+    check_marks(text)?;
     // Bad indentation is reported first, as it can be what makes a key look repeated.
     check_syntax(text)?;
     let mut builder = TreeBuilder::default();
@@ -30,6 +35,31 @@ pub(super) fn parse_yaml(text: &str) -> Result<Yaml> {
     }
     let root = builder.root;
     root.ok_or_else(|| fault_on_line(1, "the file is empty"))
+}
+
+fn check_marks(text: &str) -> Result<()> {
+    let mut marks = 0;
+    for (number, line) in (1..).zip(text.lines()) {
+        marks += count_marks(line);
+        if marks > MAX_MARKS {
+            return Err(fault_on_line(
+                number,
+                format!(
+                    "by this line the file has more than the limit of {MAX_MARKS} brackets, \
+                     commas, colons and other marks; remove what the rates do not need"
+                ),
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn count_marks(line: &str) -> usize {
+    // A line that looks like a comment can hold tokens only if it ends some text in quotes.
+    if line.trim_start_matches(' ').starts_with('#') && !line.contains(['"', '\'']) {
+        return 1;
+    }
+    line.bytes().filter(|byte| MARKS.contains(byte)).count()
 }
 
 fn check_syntax(text: &str) -> Result<()> {

@@ -3,3 +3,7 @@
 mod charges;
 mod commands;
 mod faults;
+mod limits;
+mod named_amounts;
+mod offers;
+mod warnings;

@@ -1,11 +1,10 @@
-//! What the binary and the benchmarks need of the crate. It is not part of the API.
+//! The stages of a run, one at a time, for the benchmarks.
 
 use std::hint::black_box;
 use std::path::Path;
 
 use crate::assembly::{Billables, assemble};
 use crate::bills::{BillSchema, Billed, Revenue};
-pub use crate::cli::main;
 use crate::error::Result;
 use crate::rating::{Pricer, Rates};
 use crate::reads::{Decoder, Mapping};

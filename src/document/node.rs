@@ -1,54 +1,20 @@
-//! Reading our TOML formats: numbers keep their digits, and every fault names its file and line.
-//!
-//! Serde would pass a price through `f64` and lose the position of a value, so this walks the
-//! parser's own tree.
+//! A parsed file, and the values in it.
 
 use std::fmt::Display;
-use std::fs::File;
-use std::io::{self, Read};
 use std::ops::RangeInclusive;
-use std::path::Path;
 
+use indexmap::IndexSet;
 use memchr::memchr_iter;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, Error as TomlError};
 
-use crate::error::{Context, Error, ErrorKind, Place, Result, error};
-use crate::tables::decode_text;
+use super::size::{MAX_PARSED_MIB, first_excess};
+use crate::error::{Error, ErrorKind, Place, Result, error};
 use crate::units::{Day, Ratio};
 use crate::words::{quote, suggest};
 
-/// A larger file is no tariff or study, and was most likely given by mistake.
-const MAX_FILE_BYTES: u64 = 8 << 20;
 /// The `format` that this release reads.
 const FORMAT: i64 = 1;
-
-/// The text of a settings file, in whichever encoding an editor saved it. Its lines end in LF.
-pub(crate) fn read_text(path: &Path) -> Result<String> {
-    let place = Place::in_file(path.display());
-    let bytes = read_at_most(path, MAX_FILE_BYTES + 1)
-        .context(format_args!("cannot read {place}"))
-        .map_err(|error| error.about(place.clone()))?;
-    if bytes.len() as u64 > MAX_FILE_BYTES {
-        let limit = MAX_FILE_BYTES >> 20;
-        let too_large =
-            error!("{place} is larger than the limit of {limit} MiB for this kind of file");
-        return Err(too_large.about(place));
-    }
-    let text = decode_text(&bytes);
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-fn read_at_most(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    File::open(path)?.take(limit).read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
-/// `text` as a TOML string, with its quotes.
-pub(crate) fn toml_string(text: &str) -> String {
-    toml::Value::from(text).to_string()
-}
 
 /// A TOML file that has been parsed.
 pub(crate) struct Document<'a> {
@@ -60,6 +26,13 @@ impl<'a> Document<'a> {
     /// Parses `text`. Errors call the file `name`.
     pub fn parse(name: &'a str, text: &'a str) -> Result<Self> {
         let lines = LineIndex::new(name, text);
+        if let Some(offset) = first_excess(text) {
+            let too_large = error!(
+                "by this line the file has more keys and values than fit the limit of \
+                 {MAX_PARSED_MIB} MiB of memory; remove those that are not needed"
+            );
+            return Err(too_large.at(&lines.place_of(offset)));
+        }
         let table = DeTable::parse(text).map_err(|fault| syntax_error(&fault, text, &lines))?;
         Ok(Self {
             lines,
@@ -181,14 +154,35 @@ impl<'a> Node<'a> {
     /// Refuses a key that is in none of the `known` lists. A misspelt key would otherwise change a
     /// bill silently.
     pub fn only(self, known: &[&[&str]]) -> Result<Self> {
-        let known = known.concat();
+        self.only_in_forms(known, &[])
+    }
+
+    /// As [`Self::only`], for a table that takes the `common` keys and those of one of its `forms`.
+    ///
+    /// The advice offers only the keys that go with those which the table has. Keys of two forms
+    /// together are for the caller to refuse, as it can say why.
+    pub fn only_in_forms(self, common: &[&[&str]], forms: &[&[&str]]) -> Result<Self> {
+        let common = common.concat();
         for (key, value) in self.entries()? {
-            if !known.contains(&key) {
-                let advice = suggest(key, known);
+            if !common.contains(&key) && !forms.iter().any(|form| form.contains(&key)) {
+                let mut offered: IndexSet<&str> = common.into_iter().collect();
+                offered.extend(self.fitting_forms(forms).concat());
+                let advice = suggest(key, offered);
                 return Err(value.fault(format!("unknown key {}; {advice}", quote(key))));
             }
         }
         Ok(self)
+    }
+
+    /// The forms that take each key of any form that this table has.
+    fn fitting_forms<'k>(self, forms: &[&'k [&'k str]]) -> Vec<&'k [&'k str]> {
+        let mut fitting = forms.to_vec();
+        for key in forms.concat() {
+            if self.get(key).is_some() {
+                fitting.retain(|form| form.contains(&key));
+            }
+        }
+        fitting
     }
 
     /// The value of `key`, if this is a table that has it.
