@@ -9,7 +9,7 @@ use super::{
     bill, check, compare, explain, ledger, project, reconcile, study, synth, tabulate, tariff,
 };
 use crate::error::{ErrorKind, Result};
-use crate::tables::is_decoding_parquet;
+use crate::tables::is_decoding_file;
 
 const FAILED: u8 = 1;
 /// As `clap` has it for the faults that it finds itself.
@@ -57,7 +57,7 @@ enum Command {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    silence_parquet_panics();
+    silence_decoding_panics();
     match run(Cli::parse().command) {
         Ok(Status::Clean) => ExitCode::SUCCESS,
         Ok(Status::NeedsAttention) => ExitCode::from(NEEDS_ATTENTION),
@@ -88,12 +88,12 @@ fn run(command: Command) -> Result<Status> {
     }
 }
 
-/// The `parquet` crate panics on some damaged files. The library turns that into an error, so the
+/// Some crates panic on a damaged file. The library turns that into an error, so the
 /// panic itself need not be printed.
-fn silence_parquet_panics() {
+fn silence_decoding_panics() {
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !is_decoding_parquet() {
+        if !is_decoding_file() {
             report_panic(panic);
         }
     }));

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::folders::{ListedFile, expand_folders};
+use super::folders::listing::{ListedFile, expand_folders};
+use super::folders::repeats::{DistinctFiles, repeat_of};
 use super::options::ReadOptions;
-use super::repeats::{DistinctFiles, repeat_of};
 use super::table::Table;
 use crate::error::Result;
 

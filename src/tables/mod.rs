@@ -7,7 +7,6 @@
 //! [`Records`] does all of that row by row, for small tables. On the way out, a small table of
 //! results is a [`Sheet`] of [`Cell`]s, and a large one is encoded in parts by a [`Layout`].
 
-mod archive;
 mod batch;
 mod cell;
 mod chunk;
@@ -21,35 +20,19 @@ mod encoding;
 mod error_values;
 mod evidence;
 mod files;
-mod folder_entries;
-mod folder_rules;
 mod folders;
 mod foreign_formats;
-mod identity;
 mod memory;
 mod numbers;
 mod omissions;
 mod options;
 mod output;
-mod parquet_batching;
-mod parquet_checked;
-mod parquet_delta;
-mod parquet_footer;
-mod parquet_guard;
-mod parquet_headers;
+mod panics;
 mod parquet_in;
-mod parquet_load;
-mod parquet_measure;
-mod parquet_room;
-mod parquet_schema;
-mod parquet_spans;
-mod parquet_thrift;
-mod parquet_zones;
 mod partitions;
 mod raw_file;
 mod read_log;
 mod records;
-mod repeats;
 mod respelling;
 mod sheet;
 mod sheet_arrow;
@@ -80,7 +63,7 @@ pub(crate) use options::ReadOptions;
 pub(crate) use output::{
     Column, ColumnBatch, ColumnSpec, ColumnType, EncodedBatch, Encoding, Layout, TableWriter,
 };
-pub(crate) use parquet_guard::is_decoding_parquet;
+pub(crate) use panics::is_decoding_file;
 pub(crate) use read_log::ReadLog;
 pub(crate) use records::{Record, Records};
 pub use sheet::Sheet;

@@ -11,6 +11,10 @@ const UNMISTAKABLE_PLACES: u32 = 4;
 impl Conventions {
     /// `2025-04-03` for `03/04/2025`. It is `None` for a cell that can be only one day, or none.
     pub fn unmistakable_date(&self, text: &str) -> Option<String> {
+        let in_usual_epoch = self.in_usual_epoch(text);
+        if in_usual_epoch != text {
+            return Some(in_usual_epoch.into_owned());
+        }
         let WrittenDate::Numeric {
             month_first: Some(month_first),
             day_first: Some(day_first),

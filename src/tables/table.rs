@@ -11,7 +11,7 @@ use super::delimited::DelimitedFile;
 use super::memory::MemoryRows;
 use super::omissions::Omissions;
 use super::options::ReadOptions;
-use super::parquet_in::{ParquetFile, RowGroup};
+use super::parquet_in::reader::{ParquetFile, RowGroup};
 use super::partitions::PartitionColumn;
 use super::raw_file::{FileFormat, RawFile, display_name};
 use super::read_log::ReadLog;

@@ -57,7 +57,7 @@ fn parse(text: impl AsRef<[u8]>) -> Result<Parsed> {
             parsed.rows.push(cells.collect());
         }
         parsed.overruns.extend(batch.overruns);
-        parsed.omissions.add(batch.omissions);
+        parsed.omissions.add_rows(&batch.omissions);
     }
     Ok(parsed)
 }

@@ -1,7 +1,5 @@
 //! Chooses the sheet of a workbook to read, and says which others are passed over.
 
-use std::convert::Infallible;
-
 use super::facts::SheetFacts;
 use super::grid::SheetTab;
 use super::limits::DAMAGED;
@@ -12,7 +10,7 @@ use crate::tables::delimited::count_expected_headers;
 use crate::tables::numbers::DecimalMark;
 use crate::tables::omissions::{Omissions, PassedOver};
 use crate::tables::options::ReadOptions;
-use crate::tables::parquet_guard::guarded;
+use crate::tables::panics::unless_it_panics;
 use crate::tables::raw_file::RawFile;
 use crate::words::{fold, list, quote};
 
@@ -37,13 +35,9 @@ pub(crate) fn sheet_as_text(
     expected: &[String],
     omissions: &mut Omissions,
 ) -> Result<SheetText> {
-    // Like the `parquet` crate, `calamine` panics on some damaged files.
-    let outcome = guarded(|| {
-        let sheet = SheetChooser::open(file, place, options, expected)
-            .and_then(|chooser| chooser.read(omissions));
-        Ok::<_, Infallible>(sheet)
-    });
-    outcome.unwrap_or_else(|_panic| bail!("{DAMAGED}"))
+    let outcome =
+        unless_it_panics(|| SheetChooser::open(file, place, options, expected)?.read(omissions));
+    outcome.unwrap_or_else(|| bail!("{DAMAGED}"))
 }
 
 struct SheetChooser<'a> {

@@ -66,7 +66,10 @@ fn it_is_read_as_it_is_shown() {
         "001001|R &D|#ERROR!|#NOT-CALCULATED!",
     ];
     assert_eq!(rows_of(&table), rows);
-    assert_eq!(passed_over(&table), ["Old is hidden"]);
+    assert_eq!(
+        passed_over(&workbook, &ReadOptions::default()),
+        ["Old is hidden"]
+    );
     let conventions = conventions_of(&table, &ReadOptions::default());
     assert_eq!(
         conventions.day("44377", DateForm::Day).unwrap(),

@@ -38,7 +38,10 @@ fn every_other_sheet_with_a_cell_is_reported() {
 
     let table = open(&workbook).unwrap();
     assert_eq!(rows_of(&table), ["A|||"]);
-    assert_eq!(passed_over(&table), ["Old is hidden", page_2]);
+    assert_eq!(
+        passed_over(&workbook, &ReadOptions::default()),
+        ["Old is hidden", page_2]
+    );
     assert_eq!(table.bytes, workbook.len() as u64);
 
     let options = ReadOptions {
@@ -48,7 +51,7 @@ fn every_other_sheet_with_a_cell_is_reported() {
     let table = open_with(&workbook, &options).unwrap();
     assert_eq!(rows_of(&table), ["B|||"]);
     assert_eq!(
-        passed_over(&table),
+        passed_over(&workbook, &options),
         ["Reads is not the sheet that was named", page_2]
     );
 }

@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::tables::columns::strings::{at, text};
 use crate::tables::conventions::Conventions;
 use crate::tables::options::ReadOptions;
+use crate::tables::read_log::ReadLog;
 use crate::tables::table::Table;
 
 pub const HEADERS: [&str; 4] = ["account", "schedule", "date", "usage"];
@@ -62,11 +63,20 @@ pub fn rows_in(bytes: &[u8]) -> Vec<String> {
     rows_of(&open(bytes).unwrap())
 }
 
-pub fn passed_over(table: &Table) -> Vec<String> {
-    let sheets = table.omissions.sheets.iter();
+/// Each sheet that is reported as not read, with why.
+pub fn passed_over(bytes: &[u8], options: &ReadOptions) -> Vec<String> {
+    let options = ReadOptions {
+        log: ReadLog::new(),
+        ..options.clone()
+    };
+    open_with(bytes, &options).unwrap();
+    let logged = options.log.to_json();
+    let mut sheets = Vec::new();
+    for sheet in logged["details"][0]["sheets"].as_array().unwrap() {
+        let words = ["sheet", "why"].map(|key| sheet[key].as_str().unwrap());
+        sheets.push(words.join(" "));
+    }
     sheets
-        .map(|sheet| format!("{} {}", sheet.name, sheet.why))
-        .collect()
 }
 
 pub fn conventions_of(table: &Arc<Table>, options: &ReadOptions) -> Conventions {

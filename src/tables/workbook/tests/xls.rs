@@ -33,7 +33,10 @@ fn it_is_read_as_it_is_shown() {
         "#N/A|home|2025-07-02|000007",
     ];
     assert_eq!(rows_of(&table), rows);
-    assert_eq!(passed_over(&table), ["Old is hidden"]);
+    assert_eq!(
+        passed_over(&fs::read(OLD_MAC_XLS).unwrap(), &ReadOptions::default()),
+        ["Old is hidden"]
+    );
     let conventions = conventions_of(&table, &ReadOptions::default());
     assert_eq!(
         conventions.day("44377", DateForm::Day).unwrap(),

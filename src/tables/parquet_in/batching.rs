@@ -1,10 +1,10 @@
 //! Chooses how many rows of a row group to decode at a time, so that they fit in memory.
 
-use super::chunk::CHUNK_ROWS;
-use super::parquet_load::ColumnLoad;
-use super::parquet_measure::StoredColumn;
-use super::parquet_room::{MIB, has_room};
+use super::load::ColumnLoad;
+use super::measure::StoredColumn;
+use super::room::{MIB, has_room};
 use crate::error::Result;
+use crate::tables::chunk::CHUNK_ROWS;
 
 /// The memory for one worker's batch.
 pub(super) const BATCH_BYTES: u64 = 96 * MIB;

@@ -5,8 +5,8 @@ use std::io::{BufReader, Read, Seek, SeekFrom};
 
 use parquet::file::metadata::ColumnChunkMetaData;
 
-use super::parquet_guard::DAMAGED;
-use super::parquet_thrift::{ThriftField, ThriftReader};
+use super::guard::DAMAGED;
+use super::thrift::{ThriftField, ThriftReader};
 use crate::error::{Context, Result, bail};
 
 /// Enough for most headers in one read.

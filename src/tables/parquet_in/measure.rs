@@ -9,9 +9,9 @@ use parquet::column::reader::ColumnReaderImpl;
 use parquet::data_type::{ByteArray, ByteArrayType};
 use parquet::file::metadata::ColumnChunkMetaData;
 
-use super::parquet_checked::CheckedPages;
-use super::parquet_guard::{DAMAGED, guarded};
-use super::parquet_thrift::ThriftReader;
+use super::checked::CheckedPages;
+use super::guard::{DAMAGED, guarded};
+use super::thrift::ThriftReader;
 use crate::error::{Result, bail};
 
 /// One column of one row group, in its file.

@@ -16,21 +16,21 @@ use parquet::arrow::{ProjectionMask, parquet_to_arrow_field_levels};
 use parquet::file::metadata::{ParquetMetaData, RowGroupMetaData};
 use parquet::file::statistics::Statistics;
 
-use super::batch::Batch;
-use super::chunk::{Chunk, Chunks};
-use super::parquet_checked::CheckedGroups;
-use super::parquet_footer::check_footer;
-use super::parquet_guard::{DAMAGED, guarded};
-use super::parquet_schema::preferred_schema;
-use super::parquet_spans::{NeededGroup, RowGroupSpan, Spans};
-use super::parquet_zones::{column_zones, in_zone};
-use super::raw_file::RawFile;
+use super::checked::CheckedGroups;
+use super::footer::check_footer;
+use super::guard::{DAMAGED, guarded};
+use super::schema::preferred_schema;
+use super::spans::{NeededGroup, RowGroupSpan, Spans};
+use super::zones::{column_zones, in_zone};
 use crate::error::{Context, Result, bail};
+use crate::tables::batch::Batch;
+use crate::tables::chunk::{Chunk, Chunks};
+use crate::tables::raw_file::RawFile;
 use crate::units::Day;
 
 /// A Parquet file whose footer has been read.
 #[derive(Clone)]
-pub(super) struct ParquetFile {
+pub(in crate::tables) struct ParquetFile {
     raw: RawFile,
     metadata: ArrowReaderMetadata,
     /// The time zone of each column that has one.

@@ -5,16 +5,16 @@ use std::path::Path;
 
 use foldhash::HashMap;
 
-use super::folders::ListedFile;
 use super::identity::FileIdentity;
-use super::omissions::PassedOver;
-use super::table_file::TableFile;
+use super::listing::ListedFile;
 use crate::error::{Context, Place, Result, error};
+use crate::tables::omissions::PassedOver;
+use crate::tables::table_file::TableFile;
 use crate::words::fold;
 
 /// The files to read, each once.
 #[derive(Default)]
-pub(super) struct DistinctFiles {
+pub(in crate::tables) struct DistinctFiles {
     pub files: Vec<ListedFile>,
     pub repeats: Vec<PassedOver>,
     /// Positions in `files`.
@@ -79,7 +79,7 @@ impl DistinctFiles {
     }
 }
 
-pub(super) fn repeat_of(first: &TableFile, repeat: &TableFile) -> PassedOver {
+pub(in crate::tables) fn repeat_of(first: &TableFile, repeat: &TableFile) -> PassedOver {
     let name = match &repeat.sheet {
         Some(sheet) => format!("{}#{sheet}", repeat.name),
         None => repeat.name.clone(),

@@ -9,9 +9,9 @@ use std::rc::Rc;
 
 use zip::{CompressionMethod, ZipArchive};
 
-use super::raw_file::RawFile;
-use super::zip_contents::{DAMAGED_ZIP, ZipReader};
 use crate::error::{Context, Error, Result, bail, error};
+use crate::tables::raw_file::RawFile;
+use crate::tables::zip_contents::{DAMAGED_ZIP, ZipReader};
 
 /// A zip may unpack to this many times its size. Real tables shrink to about a tenth.
 const MAX_EXPANSION: u64 = 200;

@@ -6,23 +6,23 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::archive::{ArchiveFolder, UnpackAllowance};
-use super::folder_entries::{EntryContents, FileSource, FolderEntry, FolderSource};
-use super::folder_rules::{
+use super::entries::{EntryContents, FileSource, FolderEntry, FolderSource};
+use super::identity::FileIdentity;
+use super::rules::{
     OwnFolder, is_litter, refuse_part_of_versioned_table, refuse_versioned_table, why_passed_over,
 };
-use super::identity::FileIdentity;
-use super::omissions::PassedOver;
-use super::partitions::{PartitionColumn, partitions_above, partitions_from};
-use super::raw_file::{FileFormat, RawFile, display_name, is_standard_input};
-use super::table_file::{SheetPath, TableFile};
 use crate::error::{Context, Error, Place, Result, bail, error};
+use crate::tables::omissions::PassedOver;
+use crate::tables::partitions::{PartitionColumn, partitions_above, partitions_from};
+use crate::tables::raw_file::{FileFormat, RawFile, display_name, is_standard_input};
+use crate::tables::table_file::{SheetPath, TableFile};
 
 /// It also ends the walk of a folder that links to itself, or of a zip that holds itself.
 const MAX_FOLDER_DEPTH: usize = 8;
 
 /// The files that some paths stand for. A file is there as often as it was named.
 #[derive(Default)]
-pub(super) struct FileListing {
+pub(in crate::tables) struct FileListing {
     pub tables: Vec<ListedFile>,
     unread: Vec<UnreadEntry>,
     litter: Vec<String>,
@@ -30,7 +30,7 @@ pub(super) struct FileListing {
     opened: HashMap<FileIdentity, RawFile>,
 }
 
-pub(super) struct ListedFile {
+pub(in crate::tables) struct ListedFile {
     pub table: TableFile,
     pub identity: FileIdentity,
     pub is_workbook: bool,
@@ -55,7 +55,7 @@ struct Trail<'a> {
 }
 
 /// Replaces each folder and zip among `paths` by its files, in order of name.
-pub(super) fn expand_folders(paths: &[PathBuf]) -> Result<FileListing> {
+pub(in crate::tables) fn expand_folders(paths: &[PathBuf]) -> Result<FileListing> {
     if paths.iter().filter(|path| is_standard_input(path)).count() > 1 {
         bail!(
             BadOption,

@@ -4,7 +4,7 @@
 
 use std::io::{self, Read};
 
-use super::parquet_guard::DAMAGED;
+use super::guard::DAMAGED;
 use crate::error::{Context, Result, bail};
 
 /// Parquet's own structures are less than ten deep.

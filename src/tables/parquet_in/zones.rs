@@ -15,7 +15,7 @@ use parquet::basic::Type as PhysicalType;
 use parquet::file::metadata::FileMetaData;
 use parquet::schema::types::Type;
 
-use super::parquet_guard::{DAMAGED, guarded};
+use super::guard::{DAMAGED, guarded};
 use crate::error::{Context, Result};
 
 /// The zone of an instant for which the file names none.

@@ -7,7 +7,7 @@ use parquet::basic::Encoding;
 use parquet::column::page::Page;
 use parquet::schema::types::ColumnDescriptor;
 
-use super::parquet_thrift::ThriftReader;
+use super::thrift::ThriftReader;
 use crate::error::{Result, bail};
 
 /// Refuses a page that claims more lengths than it has values.

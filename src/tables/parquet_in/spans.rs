@@ -6,10 +6,10 @@ use std::vec;
 
 use parquet::file::metadata::ParquetMetaData;
 
-use super::chunk::CHUNK_ROWS;
-use super::parquet_batching::{BATCH_BYTES, Batching};
-use super::parquet_measure::StoredColumn;
+use super::batching::{BATCH_BYTES, Batching};
+use super::measure::StoredColumn;
 use crate::error::{Result, bail};
+use crate::tables::chunk::CHUNK_ROWS;
 
 /// Small row groups are read together up to this many rows, as each chunk has a cost of its own.
 const MAX_JOINED_ROWS: usize = CHUNK_ROWS / 2;

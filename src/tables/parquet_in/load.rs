@@ -7,10 +7,10 @@ use std::ops::Range;
 use parquet::basic::Type as PhysicalType;
 use parquet::data_type::ByteArray;
 
-use super::parquet_guard::DAMAGED;
-use super::parquet_headers::{PageContents, PageHeader, page_headers};
-use super::parquet_measure::StoredColumn;
-use super::parquet_room::{has_room, lack_of_room};
+use super::guard::DAMAGED;
+use super::headers::{PageContents, PageHeader, page_headers};
+use super::measure::StoredColumn;
+use super::room::{has_room, lack_of_room};
 use crate::error::{Error, Result, bail};
 use crate::words::quote;
 

@@ -6,7 +6,7 @@ use arrow_schema::{DataType, Field, Schema, TimeUnit};
 use parquet::arrow::arrow_reader::ArrowReaderMetadata;
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData};
 
-use super::parquet_zones::{is_int96, value_type};
+use super::zones::{is_int96, value_type};
 
 /// A column whose dictionary page is smaller than this repeats a few values.
 const SMALL_DICTIONARY_BYTES: i64 = 16 << 10;

@@ -6,9 +6,9 @@ use std::io::{BufReader, Read, Seek, SeekFrom};
 use parquet::file::FOOTER_SIZE;
 use parquet::file::metadata::{ColumnChunkMetaData, FooterTail};
 
-use super::parquet_guard::DAMAGED;
-use super::parquet_room::{has_room, lack_of_room};
-use super::parquet_thrift::{ThriftField, ThriftReader};
+use super::guard::DAMAGED;
+use super::room::{has_room, lack_of_room};
+use super::thrift::{ThriftField, ThriftReader};
 use crate::error::{Context, Result, bail};
 
 /// The crate follows nested columns by recursion, so deeper ones could overflow the stack.

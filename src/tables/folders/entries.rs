@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use super::archive::{ArchiveFolder, ArchiveMember};
 use super::identity::FileIdentity;
-use super::raw_file::RawFile;
 use crate::error::Result;
+use crate::tables::raw_file::RawFile;
 
 /// A file or folder in a folder.
 pub(super) struct FolderEntry<'a> {

@@ -5,11 +5,11 @@ use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::raw_file::is_standard_input;
+use crate::tables::raw_file::is_standard_input;
 
 /// It is the same for every spelling of a file's path, and for every link to it.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct FileIdentity {
+pub(in crate::tables) struct FileIdentity {
     on_disk: DiskIdentity,
     /// Its index in each of the zips that it is in, from the outermost.
     members: Vec<usize>,

@@ -10,7 +10,7 @@ use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, RowGroupMeta
 use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::schema::types::ColumnDescPtr;
 
-use super::parquet_delta::check_length_counts;
+use super::delta::check_length_counts;
 
 /// Some row groups of a file.
 #[derive(Clone)]

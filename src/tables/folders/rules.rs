@@ -4,10 +4,10 @@ use std::path::Path;
 
 use memchr::memmem;
 
-use super::folder_entries::{EntryContents, FileSource, FolderEntry, FolderSource};
-use super::foreign_formats::{ForeignFormat, TELLING_BYTES};
-use super::partitions::PartitionColumn;
+use super::entries::{EntryContents, FileSource, FolderEntry, FolderSource};
 use crate::error::{Error, Place, Result, error};
+use crate::tables::foreign_formats::{ForeignFormat, TELLING_BYTES};
+use crate::tables::partitions::PartitionColumn;
 
 const TABLE_EXTENSIONS: [&str; 15] = [
     "csv", "tsv", "tab", "psv", "txt", "dat", "gz", "zip", "parquet", "pq", "xlsx", "xlsm", "xlsb",
