@@ -5,6 +5,8 @@ use crate::tables::numbers::{self, DecimalMark, is_absent};
 
 /// What may stand among the digits of a number, a date or a time.
 const MARKS_OF_FIGURES: &str = ".,-+/:()$%' \u{a0}";
+/// Longer than any number or timestamp, and short enough to parse at no cost.
+const MAX_FIGURE_BYTES: usize = 64;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum CellLook {
@@ -20,7 +22,7 @@ impl CellLook {
         if is_absent(cell) {
             return Self::Blank;
         }
-        if !cell.bytes().any(|byte| byte.is_ascii_digit()) {
+        if cell.len() > MAX_FIGURE_BYTES || !cell.bytes().any(|byte| byte.is_ascii_digit()) {
             return Self::Word;
         }
         if cell.chars().all(is_part_of_figure) {

@@ -2,6 +2,7 @@
 
 use super::looks::{CellLook, begins_with_digit};
 use super::top_rows::TopRow;
+use crate::tables::totals::is_totals_label;
 
 /// Enough rows that a few odd ones do not decide.
 const SAMPLE_ROWS: usize = 50;
@@ -25,8 +26,7 @@ pub(super) struct ColumnSample {
 
 impl BodySample {
     pub fn of(body: impl Iterator<Item = TopRow>, width: usize) -> Self {
-        let filled_rows = body.filter(|row| !row.is_blank());
-        let mut rows: Vec<TopRow> = filled_rows.take(SAMPLE_ROWS).collect();
+        let mut rows: Vec<TopRow> = body.filter(may_be_data).take(SAMPLE_ROWS).collect();
         // Among rows with figures, one that has none may be a second header.
         if rows.iter().any(has_figure) {
             rows.retain(has_figure);
@@ -74,6 +74,11 @@ impl ColumnSample {
             CellLook::Word => self.words.push(cell.to_owned()),
         }
     }
+}
+
+fn may_be_data(row: &TopRow) -> bool {
+    let first_cell = row.filled_cells().next();
+    first_cell.is_some_and(|cell| !is_totals_label(cell))
 }
 
 fn has_figure(row: &TopRow) -> bool {

@@ -3,6 +3,7 @@
 
 use memchr::memchr_iter;
 
+use super::looks::begins_with_digit;
 use super::outline::{CellOutline, RowOutline};
 use super::punctuation::{Punctuation, is_line_end};
 
@@ -56,40 +57,53 @@ impl QuoteJudge<'_> {
         if !inside.iter().copied().any(is_line_end) || self.is_prose(inside) {
             return false;
         }
-        let widths = self.widths_of_lines(column, inside);
+        let lines = self.lines_as_rows(column, inside);
+        let widths: Vec<usize> = lines.iter().map(Vec::len).collect();
         // Where all rows stop early or end in delimiters, the joined row does so too.
         let narrowest = self.width.min(self.row.cells.len()).max(2);
         let widest = self.width.max(self.row.cells.len());
         let full_widths = narrowest..=widest;
-        let full_rows = widths.iter().filter(|it| full_widths.contains(it)).count();
-        if full_rows >= 2 {
-            return true;
-        }
-        if self.is_between_ditto_marks(inside) {
-            return count_at_least(&widths, MIN_CELLS_OF_SHORT_ROW.min(self.width)) >= 2;
-        }
+        let full_rows: Vec<&Vec<&[u8]>> = lines
+            .iter()
+            .filter(|cells| full_widths.contains(&cells.len()))
+            .collect();
         let rows = count_at_least(&widths, MIN_CELLS_OF_SHORT_ROW.max(narrowest.div_ceil(2)));
-        full_rows == 1
-            && rows >= 2
-            && (widths.len() - rows) * LINES_FOR_AN_ODD_ONE <= widths.len()
-            && self.count_delimiters(inside) >= MIN_DELIMITERS_OF_SHORT_ROWS
+        let are_most_rows = (lines.len() - rows) * LINES_FOR_AN_ODD_ONE <= lines.len();
+        let has_rows = match full_rows.as_slice() {
+            [] => false,
+            [_] => are_most_rows && self.count_delimiters(inside) >= MIN_DELIMITERS_OF_SHORT_ROWS,
+            // The two ends of an address may be as wide as the table by chance.
+            [first, second] => lines.len() == 2 || are_most_rows || are_alike(first, second),
+            _ => true,
+        };
+        let ditto_rows = count_at_least(&widths, MIN_CELLS_OF_SHORT_ROW.min(self.width));
+        has_rows || (ditto_rows >= 2 && self.is_between_ditto_marks(inside))
     }
 
-    /// How many cells each line that is not blank would have, if this cell's quotes were text.
-    fn widths_of_lines(&self, column: usize, inside: &[u8]) -> Vec<usize> {
+    /// The cells that each line that is not blank would have, if this cell's quotes were text.
+    fn lines_as_rows<'s>(&'s self, column: usize, inside: &'s [u8]) -> Vec<Vec<&'s [u8]>> {
         let lines: Vec<&[u8]> = inside.split(|&byte| is_line_end(byte)).collect();
-        let mut widths = Vec::new();
+        let mut rows = Vec::new();
         for (index, line) in lines.iter().enumerate() {
-            let own_cells = self.count_delimiters(line) + 1;
-            if index == 0 {
-                widths.push(column + own_cells);
-            } else if index == lines.len() - 1 {
-                widths.push(own_cells + self.row.cells.len() - column - 1);
-            } else if !line.is_empty() {
-                widths.push(own_cells);
+            let is_first = index == 0;
+            let is_last = index == lines.len() - 1;
+            let mut cells = Vec::new();
+            if is_first {
+                cells.extend(self.row.cells[..column].iter().map(|it| self.text_of(it)));
+            }
+            cells.extend(line.split(|&byte| byte == self.punctuation.delimiter));
+            if is_last {
+                cells.extend(
+                    self.row.cells[column + 1..]
+                        .iter()
+                        .map(|it| self.text_of(it)),
+                );
+            }
+            if is_first || is_last || !line.is_empty() {
+                rows.push(cells);
             }
         }
-        widths
+        rows
     }
 
     /// Prose has a space after its commas. That tells nothing where the row's own cells do too.
@@ -119,6 +133,10 @@ impl QuoteJudge<'_> {
         &self.text[cell.quoted.clone().unwrap_or_default()]
     }
 
+    fn text_of(&self, cell: &CellOutline) -> &[u8] {
+        &self.text[cell.quoted.clone().unwrap_or(cell.span.clone())]
+    }
+
     fn first_mark(&self, inside: &[u8]) -> Option<u8> {
         inside
             .get(self.punctuation.past_padding(inside, 0))
@@ -128,6 +146,16 @@ impl QuoteJudge<'_> {
     fn count_delimiters(&self, text: &[u8]) -> usize {
         memchr_iter(self.punctuation.delimiter, text).count()
     }
+}
+
+/// Whether two rows have their figures in the same columns, but for the one with the stray quote.
+fn are_alike(first: &[&[u8]], second: &[&[u8]]) -> bool {
+    let pairs = first.iter().zip(second);
+    let filled_pairs = pairs.filter(|(one, other)| !one.is_empty() && !other.is_empty());
+    let unlike_pairs = filled_pairs.filter(|(one, other)| {
+        begins_with_digit(one.trim_ascii()) != begins_with_digit(other.trim_ascii())
+    });
+    unlike_pairs.count() <= 1
 }
 
 fn count_at_least(widths: &[usize], least: usize) -> usize {

@@ -176,6 +176,7 @@ fn stray_quotes_never_join_rows_or_cells() {
         "A,\"big,home,2025-07,1,234,no\nB,5/8\",home,2025-07,20,no",
         "A,\"big,home,2025-07,10\nB,\"x\",home,2025-07,20",
         "A,\"big,home,2025-07,10\nB,x,home,2025-07,20",
+        "A,\"big,home,2025-07,10,no\nPage 2\nB,5/8\",home,2025-07,20,no",
         "A,\",\",2025-07,10,no",
         "A,\",\"home\",2025-07,10,no",
     ] {
