@@ -267,7 +267,8 @@ impl TableStorage {
         omissions: &mut Omissions,
     ) -> Result<Self> {
         let folded_headers: Vec<String> = expected.iter().map(|header| fold(header)).collect();
-        let text = match file.format()? {
+        let format = file.format()?;
+        let text = match format {
             FileFormat::Parquet => return ParquetFile::open(file).map(Self::Parquet),
             FileFormat::Workbook => {
                 sheet_as_text(&file, place, options, &folded_headers, omissions)?
@@ -275,7 +276,10 @@ impl TableStorage {
             FileFormat::Archive => bail!("it is a zip of files, where one table is needed"),
             FileFormat::Text => file,
         };
-        let text = DelimitedFile::open(text, place, options, &folded_headers)?;
+        let mut text = DelimitedFile::open(text, place, options, &folded_headers)?;
+        if format == FileFormat::Workbook {
+            text = text.widened_to_all_cells()?;
+        }
         omissions.title_rows.extend(text.title_lines());
         Ok(Self::Delimited(text))
     }

@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::header::HeaderRow;
-use super::sample::BodySample;
+use super::sample::{BodySample, ColumnSample};
 use super::top_rows::top_rows;
 use crate::error::{Error, Place, error};
 use crate::tables::batch::MAX_COLUMNS;
@@ -16,6 +16,7 @@ pub(super) const MAX_ROW_BYTES: usize = 1 << 20;
 const MAX_PADDED_WIDTH: usize = MAX_COLUMNS / 2;
 
 /// All that a thread needs to split a chunk of one file.
+#[derive(Clone)]
 pub(super) struct Dialect {
     /// The file, for errors.
     pub place: Place,
@@ -73,6 +74,16 @@ impl Dialect {
             expected_columns,
             sample,
         }
+    }
+
+    /// Adds columns with blank headers, so that a row of `width` cells is as usual as any.
+    pub fn widen(&mut self, width: usize) {
+        let width = width.max(self.headers.len());
+        self.headers.resize(width, String::new());
+        self.folded_headers.resize(width, String::new());
+        self.header_cells = self.header_cells.max(width);
+        self.sample.columns.resize(width, ColumnSample::default());
+        self.sample.usual_cells = width;
     }
 
     pub fn is_known_name(&self, cell: &str) -> bool {

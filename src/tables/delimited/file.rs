@@ -1,15 +1,18 @@
 //! Opens a file of delimited text.
 
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read};
 use std::iter;
 use std::sync::Arc;
 
 use super::cutter::Cutter;
 use super::dialect::{Dialect, MAX_ROW_BYTES, row_too_long};
 use super::header::HeaderRow;
+use super::outline::RowOutline;
+use super::punctuation::Punctuation;
 use super::titles::title_lines;
 use super::top_rows::RowStart;
 use crate::error::{Context, Place, Result, bail};
+use crate::tables::batch::MAX_COLUMNS;
 use crate::tables::chunk::Chunks;
 use crate::tables::foreign_formats::ForeignFormat;
 use crate::tables::options::ReadOptions;
@@ -52,6 +55,19 @@ impl DelimitedFile {
             dialect: Arc::new(dialect),
             body,
         })
+    }
+
+    /// For the text of a sheet, whose cells cannot slip into other columns, and whose header line
+    /// stops at its last name. Each column that any row fills gets a header, though a blank one.
+    pub fn widened_to_all_cells(mut self) -> Result<Self> {
+        let punctuation = Punctuation::standard(self.delimiter());
+        let mut width = 0;
+        for line in BufReader::new(self.file.reopen()?).split(b'\n') {
+            let row = RowOutline::of(&line.context(CANNOT_READ)?, punctuation);
+            width = width.max(row.map_or(0, |row| row.cells.len()));
+        }
+        Arc::make_mut(&mut self.dialect).widen(width.min(MAX_COLUMNS));
+        Ok(self)
     }
 
     /// The lines above the header that are not blank.

@@ -7,6 +7,7 @@ use crate::tables::totals::is_totals_label;
 /// Enough rows that a few odd ones do not decide.
 const SAMPLE_ROWS: usize = 50;
 
+#[derive(Clone)]
 pub(super) struct BodySample {
     pub columns: Vec<ColumnSample>,
     /// How many cells most rows have, with the blank ones.

@@ -63,6 +63,14 @@ fn two_sheets_are_no_repeats_but_one_sheet_is_by_any_path() {
 }
 
 #[test]
+fn a_note_beside_the_table_of_a_sheet_is_an_unused_column() {
+    let scratch = Scratch::new();
+    let text = format!("{HEADER}\n{FIRST_READ}\n{SECOND_READ},checked\n");
+    write_workbook(&scratch.path("one.xlsx"), &["May"], &text);
+    assert_billed_as_clean(&scratch, "one.xlsx");
+}
+
+#[test]
 fn what_is_not_data_is_named_in_a_folder_and_in_a_zip() {
     let names = [
         "_zone=2/a.csv",
