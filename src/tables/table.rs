@@ -292,7 +292,8 @@ impl TableStorage {
         let mut omissions = Omissions::default();
         let mut sheet_facts = None;
         let folded_headers: Vec<String> = expected.iter().map(|header| fold(header)).collect();
-        let text = match file.format()? {
+        let format = file.format()?;
+        let text = match format {
             FileFormat::Parquet => {
                 return Ok(OpenedFile {
                     storage: Self::Parquet(ParquetFile::open(file)?),
@@ -308,7 +309,10 @@ impl TableStorage {
             FileFormat::Archive => bail!("it is a zip of files, where one table is needed"),
             FileFormat::Text => file,
         };
-        let text = DelimitedFile::open(text, place, options, &folded_headers)?;
+        let mut text = DelimitedFile::open(text, place, options, &folded_headers)?;
+        if format == FileFormat::Workbook {
+            text = text.widened_to_all_cells()?;
+        }
         omissions.title_rows.extend(text.title_lines());
         Ok(OpenedFile {
             storage: Self::Delimited(text),

@@ -2,10 +2,12 @@
 
 use super::looks::{CellLook, begins_with_digit};
 use super::top_rows::TopRow;
+use crate::tables::totals::is_totals_label;
 
 /// Enough rows that a few odd ones do not decide.
 const SAMPLE_ROWS: usize = 50;
 
+#[derive(Clone)]
 pub(super) struct BodySample {
     pub columns: Vec<ColumnSample>,
     /// How many cells most rows have, with the blank ones.
@@ -25,8 +27,7 @@ pub(super) struct ColumnSample {
 
 impl BodySample {
     pub fn of(body: impl Iterator<Item = TopRow>, width: usize) -> Self {
-        let filled_rows = body.filter(|row| !row.is_blank());
-        let mut rows: Vec<TopRow> = filled_rows.take(SAMPLE_ROWS).collect();
+        let mut rows: Vec<TopRow> = body.filter(may_be_data).take(SAMPLE_ROWS).collect();
         // Among rows with figures, one that has none may be a second header.
         if rows.iter().any(has_figure) {
             rows.retain(has_figure);
@@ -74,6 +75,11 @@ impl ColumnSample {
             CellLook::Word => self.words.push(cell.to_owned()),
         }
     }
+}
+
+fn may_be_data(row: &TopRow) -> bool {
+    let first_cell = row.filled_cells().next();
+    first_cell.is_some_and(|cell| !is_totals_label(cell))
 }
 
 fn has_figure(row: &TopRow) -> bool {
