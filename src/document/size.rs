@@ -14,6 +14,8 @@ const TOKEN_BYTES: usize = 64;
 const ITEM_BYTES: usize = 150;
 const LIST_BYTES: usize = 450;
 const TABLE_BYTES: usize = 650;
+/// A key may define a name, which is then kept in several maps besides the parser's.
+const KEY_BYTES: usize = 900;
 
 /// The offset in `text` at which its tree would pass the limit, if it would.
 pub(super) fn first_excess(text: &str) -> Option<usize> {
@@ -34,8 +36,8 @@ fn bytes_opened_by(kind: TokenKind, has_dot: bool) -> usize {
     match kind {
         // A first dot may be a decimal point. It is counted once a second or `=` shows a key.
         TokenKind::Dot if has_dot => TABLE_BYTES,
-        TokenKind::Equals if has_dot => TABLE_BYTES + 2 * ITEM_BYTES,
-        TokenKind::Equals => 2 * ITEM_BYTES,
+        TokenKind::Equals if has_dot => TABLE_BYTES + KEY_BYTES,
+        TokenKind::Equals => KEY_BYTES,
         TokenKind::Comma => ITEM_BYTES,
         TokenKind::LeftSquareBracket => LIST_BYTES,
         TokenKind::LeftCurlyBracket => TABLE_BYTES,

@@ -40,6 +40,15 @@ fn toml_of_millions_of_values_or_tables() {
 }
 
 #[test]
+fn toml_of_hundreds_of_thousands_of_names() {
+    let mut formulas = "[formulas]\n".to_owned();
+    for number in 0..700_000 {
+        formulas += &format!("f{number}=1\n");
+    }
+    assert_refused(&formulas, "512 MiB");
+}
+
+#[test]
 fn long_comments_are_no_burden() {
     let comments = filled_with(&format!("# {}\n", "[a.b], ".repeat(20)));
     let scratch = Scratch::new();

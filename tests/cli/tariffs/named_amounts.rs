@@ -4,10 +4,16 @@ use curbstop::{Read, Tariff};
 
 /// The line `fee` of a read of 10 CCF between two days of 2025, given as `04-30`.
 fn fee(charges: &str, first_day: &str, last_day: &str) -> String {
+    // A formula that no charge uses is still checked, and needs the tiers that it names.
+    let tenth = if charges.contains("tiers") {
+        "tiers / 10"
+    } else {
+        "0"
+    };
     let text = format!(
         "format = 1
          name = 't'
-         formulas.tenth = 'tiers / 10'
+         schedules.home.formulas.tenth = '{tenth}'
          formulas.allowance = 'days / 10'
          schedules.home.charges = [{charges}]"
     );

@@ -53,7 +53,7 @@ impl Trial {
     fn scenario(line: &str) -> Self {
         Self {
             command: "project --tariff town.toml --determinants counts.csv --years 2025 \
-                      --scenario tried.toml",
+                      --scenario tried.toml --out out",
             text: format!("format = 1\n{line}"),
         }
     }
@@ -64,7 +64,7 @@ impl Trial {
         let heading = format!("{heading}\n");
         assert_contains(&study, &heading);
         Self {
-            command: "study tried.toml",
+            command: "study tried.toml --out out",
             text: study.replacen(&heading, &format!("{heading}{line}\n"), 1),
         }
     }
