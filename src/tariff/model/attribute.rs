@@ -151,7 +151,7 @@ impl Attribute {
             AttributeKind::MeterSize => self.parse_meter_size(text).map(Value::Text),
             AttributeKind::YesNo => self.parse_yes_no(text).map(Value::Flag),
             AttributeKind::Choice => self.parse_choice(text).map(Value::Text),
-            AttributeKind::Text => Ok(Value::Text(self.text_key(text))),
+            AttributeKind::Text => Ok(Value::Text(plain_key(text))),
             AttributeKind::Count | AttributeKind::Number => match self.allowed_number(text) {
                 Some(number) => Ok(Value::Number(number)),
                 None => Err(error!("{}", self.bad_number(text))),
@@ -180,14 +180,6 @@ impl Attribute {
         format!("{name} is {found}; write a {wanted} from {min} to {max}")
     }
 
-    /// A month's key is its number, however it was spelt.
-    fn text_key(&self, text: &str) -> String {
-        match month_number(text).filter(|_| self.is_month()) {
-            Some(number) => number.to_string(),
-            None => plain_key(text),
-        }
-    }
-
     fn parse_meter_size(&self, text: &str) -> Result<String> {
         if looks_like_date(text) {
             let error = self.bad_value(text, "a spreadsheet may have turned the size into a date");
@@ -208,8 +200,9 @@ impl Attribute {
         }
         // Punctuation may vary in a word but not in a number, as 1.5 is not 15.
         let folded_key = fold(&key);
+        let month = month_number(text).filter(|_| self.is_month());
         for choice in &self.choices {
-            let is_same_month = self.is_month() && self.text_key(choice) == self.text_key(text);
+            let is_same_month = month.is_some() && month_number(choice) == month;
             if is_same_month || (Ratio::parse(choice).is_none() && fold(choice) == folded_key) {
                 return Ok(choice.clone());
             }

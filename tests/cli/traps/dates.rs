@@ -51,14 +51,14 @@ fn a_month_needs_its_year() {
 }
 
 #[test]
-fn a_price_by_month_takes_a_number_a_name_or_a_date() {
+fn a_price_by_month_takes_a_number_a_date_or_the_period() {
     let owrs = "metadata: {effective_date: 2020-01-01, utility_name: Invented}\n\
                 rate_structure:\n  HOME:\n    \
                 price: {depends_on: month, values: {Jan: 2, 7: 3}}\n    \
                 commodity_charge: price*usage_ccf\n    bill: commodity_charge\n";
     let scratch = with_reads(
         "cust_id,cust_class,usage_ccf,month,period_start,period_end\nA,HOME,10,1,,\n\
-         B,HOME,10,July,,\nC,HOME,10,2025-07-15,,\nD,HOME,10,,2025-01-01,2025-01-31\n",
+         B,HOME,10,07,,\nC,HOME,10,2025-07-15,,\nD,HOME,10,,2025-01-01,2025-01-31\n",
     );
     scratch.write("t.owrs", owrs);
     scratch.run(DONE, "bill --tariff t.owrs --reads reads.csv --out out");
