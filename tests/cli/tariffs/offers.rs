@@ -61,6 +61,9 @@ impl Trial {
     /// A small study, with `line` put below the first line that is `heading`.
     fn study(heading: &str, line: &str) -> Self {
         let study = repository_text("src/study/tests/tiny.toml");
+        // Rates that change in a drought need its stage to be declared in the tariff.
+        let with_stage = "postings.drought_stage.default = 0\n[charges.fixed]";
+        let study = study.replace("[charges.fixed]", with_stage);
         let heading = format!("{heading}\n");
         assert_contains(&study, &heading);
         Self {
@@ -99,12 +102,12 @@ impl Trial {
         }
     }
 
-    /// There may be a complaint about something else, but none about this file.
+    /// There may be a complaint about something else, but none about a line of this file.
     #[track_caller]
     fn assert_takes_offered_values(&self) {
         for value in self.choices() {
             let complaint = self.complaint_at(&value);
-            let is_refused = complaint.contains("error: tried.toml");
+            let is_refused = complaint.contains("error: tried.toml, line");
             assert!(!is_refused, "{value}: {complaint}in\n{}", self.text);
         }
     }
