@@ -16,12 +16,15 @@ use crate::error::{Context, Result};
 use crate::rating::{Pricer, Rates};
 use crate::reads::{Decoder, Mapping};
 use crate::tables::columns::{self, DateForm};
-use crate::tables::{Conventions, DateOrder, DecimalMark, ReadOptions, Table, looks_like_date};
+use crate::tables::{
+    Conventions, DateOrder, DecimalMark, ReadOptions, Table, WrittenTime, looks_like_date,
+    month_number,
+};
 use crate::tariff::formula::Syntax;
 use crate::tariff::model::AttributeKind;
 use crate::tariff::owrs::{OwrsFile, translate};
 use crate::tariff::{Attribute, RateSheet, Tariff};
-use crate::units::{Day, Ratio, Volume, meter_size};
+use crate::units::{Day, Ratio, Unit, Volume, meter_size};
 
 const HEADERS: [&str; 5] = [
     "account_id",
@@ -99,6 +102,9 @@ pub fn dates_and_numbers(bytes: &[u8]) -> usize {
     let text = String::from_utf8_lossy(bytes);
     for line in text.lines() {
         black_box(looks_like_date(line));
+        black_box(WrittenTime::in_cell(line));
+        black_box(month_number(line));
+        black_box(Unit::parse(line));
         black_box(meter_size::canonical(line));
         black_box(Ratio::parse(line).map(|number| number.to_string()));
     }
@@ -111,6 +117,7 @@ pub fn dates_and_numbers(bytes: &[u8]) -> usize {
     let european = ReadOptions {
         date_order: Some(DateOrder::DayFirst),
         decimal: Some(DecimalMark::Comma),
+        time_zone: "Europe/Paris".parse().ok(),
         ..ReadOptions::default()
     };
     let mut values = 0;

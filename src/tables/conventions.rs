@@ -193,7 +193,9 @@ fn mark_of_sheet(sheet: &SheetFacts, columns: &[usize]) -> Result<DecimalMark> {
     if survey.winner() == Some(Custom::European) {
         return comma_unless_slip(&survey);
     }
-    mark_shown_by(&survey)
+    mark_shown_by(&survey, columns, |column| {
+        Ok(sheet.survey_of(&[column]).shows_thousands())
+    })
 }
 
 /// One slip of the hand must not turn the file's thousands separators into decimal commas.
@@ -209,17 +211,20 @@ fn comma_unless_slip(survey: &Survey) -> Result<DecimalMark> {
 
 /// For a file with semicolons, tabs or bars between its cells, which may have either mark.
 fn mark_by_evidence(table: &Table, columns: &[usize], delimiter: u8) -> Result<DecimalMark> {
-    let mut has_whole_numbers = false;
-    let mut survey = Survey::take(table, columns, WHOLE_FILE, |text| {
-        has_whole_numbers |= !text.is_empty() && !has_mark(text);
-        judge_number(text)
-    })?;
-    // Semicolons suggest decimal commas, so whole numbers among them say nothing.
-    survey.has_whole_numbers = has_whole_numbers && delimiter != b';';
-    mark_shown_by(&survey)
+    let survey = Survey::take(table, columns, WHOLE_FILE, judge_number)?;
+    mark_shown_by(&survey, columns, |column| {
+        // Semicolons suggest decimal commas, so whole numbers among them say nothing.
+        Ok(delimiter != b';'
+            && Survey::take(table, &[column], WHOLE_FILE, judge_number)?.shows_thousands())
+    })
 }
 
-fn mark_shown_by(survey: &Survey) -> Result<DecimalMark> {
+/// `shows_thousands` is asked of each column where no single cell settles the mark.
+fn mark_shown_by(
+    survey: &Survey,
+    columns: &[usize],
+    shows_thousands: impl Fn(usize) -> Result<bool>,
+) -> Result<DecimalMark> {
     match survey.winner() {
         Some(Custom::American) => return Ok(DecimalMark::Point),
         Some(Custom::European) => return Ok(DecimalMark::Comma),
@@ -231,12 +236,13 @@ fn mark_shown_by(survey: &Survey) -> Result<DecimalMark> {
             survey.american.example, survey.european.example
         )));
     }
-    // Among whole numbers, `1,234` is read the American way.
-    if survey.ambiguous.exist() && !survey.has_whole_numbers {
-        return Err(ask_for_mark(error!(
-            "{} is ambiguous, and no number shows which mark is the decimal one",
-            survey.ambiguous.example
-        )));
+    for &column in columns {
+        if survey.ambiguous.exist() && !shows_thousands(column)? {
+            return Err(ask_for_mark(error!(
+                "{} is ambiguous, and no number shows which mark is the decimal one",
+                survey.ambiguous.example
+            )));
+        }
     }
     Ok(DecimalMark::Point)
 }

@@ -61,8 +61,9 @@ pub(super) struct Survey {
     pub american: Witnesses,
     pub european: Witnesses,
     pub ambiguous: Witnesses,
-    /// Whether some cell is a number with no mark. It is kept only where it is needed.
-    pub has_whole_numbers: bool,
+    /// Whether some cell is a number with no mark, other than zero.
+    has_whole_numbers: bool,
+    has_ambiguous_points: bool,
 }
 
 impl Survey {
@@ -70,8 +71,14 @@ impl Survey {
         match evidence {
             Evidence::For(Custom::American) => self.american.add(text, row),
             Evidence::For(Custom::European) => self.european.add(text, row),
-            Evidence::Ambiguous => self.ambiguous.add(text, row),
-            Evidence::None => {}
+            Evidence::Ambiguous => {
+                self.ambiguous.add(text, row);
+                self.has_ambiguous_points |= text.contains('.');
+            }
+            Evidence::None => {
+                self.has_whole_numbers =
+                    self.has_whole_numbers || matches!(text.parse::<u64>(), Ok(1..));
+            }
         }
     }
 
@@ -81,6 +88,15 @@ impl Survey {
         self.european.include(&other.european);
         self.ambiguous.include(&other.ambiguous);
         self.has_whole_numbers |= other.has_whole_numbers;
+        self.has_ambiguous_points |= other.has_ambiguous_points;
+    }
+
+    /// Whether any ambiguous numbers of one column are such as `1,234` among whole numbers.
+    ///
+    /// Were those commas decimal, hardly one number in a thousand would be whole, and some would
+    /// have fewer decimals.
+    pub fn shows_thousands(&self) -> bool {
+        !self.ambiguous.exist() || (self.has_whole_numbers && !self.has_ambiguous_points)
     }
 
     /// The way on which nearly all the cells that can be read in only one way agree.

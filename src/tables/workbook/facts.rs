@@ -48,7 +48,6 @@ impl TextNumbers {
             self.by_column.resize_with(column + 1, Survey::default);
         }
         let survey = &mut self.by_column[column];
-        survey.has_whole_numbers |= text.parse::<u64>().is_ok();
         survey.add(judge_number(text), text, row);
     }
 

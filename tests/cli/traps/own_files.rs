@@ -45,7 +45,7 @@ fn a_row_with_too_many_cells_keeps_them_and_waits_to_be_mended() {
     );
     scratch.edit(
         "out/rejects.csv",
-        Edit::replace(" J,home,\"2025-07,10\"", "home,2025-07,10"),
+        Edit::replace("J,home,\"2025-07,10\"", "home,2025-07,10"),
     );
     assert_contains(
         &scratch.run(NEEDS_ATTENTION, BILL_REJECTS),

@@ -113,6 +113,21 @@ fn an_unknown_code_for_an_estimate_is_rejected_where_estimates_count() {
 }
 
 #[test]
+fn only_whole_numbers_of_its_own_column_show_that_a_comma_is_for_thousands() {
+    let header = "account_id|schedule|read_date|days|usage_cf";
+    let with_uses = |first, second| {
+        format!("{header}\nA|home|2025-07-31|30|{first}\nB|home|2025-07-31|30|{second}\n")
+    };
+    assert_eq!(
+        bill(&with_uses("1,000", "500"), "").totals(),
+        ["A 40.00", "B 30.00"]
+    );
+    for ambiguous in [with_uses("1,000", "0"), with_uses("1.000", "500")] {
+        assert_contains(&bill(&ambiguous, "").said(), "--decimal");
+    }
+}
+
+#[test]
 fn an_error_value_is_no_id_and_no_category() {
     let csv = "account_id,meter_id,schedule,month,usage_ccf,meter_size\n\
                #REF!,1,home,2025-07,10,5/8\nA,#N/A,home,2025-07,10,5/8\n\
