@@ -195,7 +195,8 @@ fn is_nearly(header: &str, name: &str) -> bool {
     /// A shorter name is inside too many other words.
     const LETTERS_TO_TELL_BY: usize = 5;
     let is_inside = name.len() >= LETTERS_TO_TELL_BY && fold(header).contains(&fold(name));
-    is_inside || is_slip_for(header, name)
+    let is_short_for_it = name == "multiplier" && fold(header).contains("mult");
+    is_inside || is_short_for_it || is_slip_for(header, name)
 }
 
 /// Midnight in UTC is how many tools store a plain date.

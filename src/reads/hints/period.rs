@@ -1,5 +1,6 @@
 //! Advice on which columns hold the period, and on what kind of dates they are.
 
+use std::cmp::max_by_key;
 use std::collections::HashSet;
 use std::hash::Hash;
 
@@ -25,7 +26,7 @@ struct Ends<'a> {
 }
 
 pub(super) fn hint(sample: &Sample) -> Hint {
-    if let Some(ends) = find_ends(sample) {
+    if let Some(ends) = find_ends(sample).filter(|&ends| !are_hours(ends)) {
         return hint_of_ends(sample, ends);
     }
     if has_lone_readings(sample) {
@@ -104,6 +105,14 @@ fn find_ends<'a>(sample: &'a Sample) -> Option<Ends<'a>> {
     Some(Ends { first, last })
 }
 
+fn are_hours(ends: Ends) -> bool {
+    let periods = likely_periods(ends);
+    // An hour may cross midnight, and a month then seems to pass if its dates are read in the
+    // wrong order. So some long periods are allowed.
+    let long_periods = periods.iter().filter(|(_, period)| period.days() > 2);
+    holds_intervals(ends.first) && long_periods.count() * 2 < ends.first.cells.len()
+}
+
 fn hint_of_ends(sample: &Sample, ends: Ends) -> Hint {
     if let Some(kind) = kind_by_rows(sample, ends).or(kind_by_headers(sample, ends)) {
         return Hint::Try(settings(sample, kind, ends));
@@ -146,9 +155,7 @@ fn kind_by_headers(sample: &Sample, ends: Ends) -> Option<DateKind> {
 }
 
 fn kind_by_rows(sample: &Sample, ends: Ends) -> Option<DateKind> {
-    let orders = [DateOrder::DayFirst, DateOrder::MonthFirst];
-    let readings = orders.map(|order| periods(ends, order));
-    let periods = readings.into_iter().max_by_key(Vec::len)?;
+    let periods = likely_periods(ends);
 
     let accounts = sample.likely_accounts();
     let by_account = periods.iter().map(|&(row, period)| {
@@ -158,6 +165,12 @@ fn kind_by_rows(sample: &Sample, ends: Ends) -> Option<DateKind> {
     kind_by_sequence(&by_account.collect::<Vec<_>>())
         .or_else(|| kind_by_days(sample, &periods))
         .or_else(|| kind_by_calendar(&periods))
+}
+
+/// The periods in whichever order of day and month gives more of them.
+fn likely_periods(ends: Ends) -> Vec<(usize, Period)> {
+    let day_first = periods(ends, DateOrder::DayFirst);
+    max_by_key(day_first, periods(ends, DateOrder::MonthFirst), Vec::len)
 }
 
 /// Each row that has two dates in order, with the days from one to the other.

@@ -101,6 +101,16 @@ fn what_is_billed_but_looks_like_a_slip_gets_a_note() {
     let daily = format!("account_id,schedule,usage_date,usage_ccf\n{days}");
     assert_contains(&bill(&daily, "").said(), "--rows intervals");
 
+    let hours: String = (1..=3)
+        .map(|hour| format!("A,home,7/1/25 {hour}:00,7/1/25 {hour}:59,1\n"))
+        .collect();
+    let hourly = format!("account_id,schedule,Start,End,usage_ccf\n{hours}");
+    assert_contains(&bill(&hourly, "").said(), "--rows intervals");
+
+    let registers =
+        "account_id,schedule,month,previous_read,current_read,Mult\nA,home,2025-07,0,1,10\n";
+    assert_contains(&bill(registers, "").said(), "--column multiplier=Mult");
+
     let gallons = "account_id,schedule,month,Gallons\nA,home,2025-07,7480\n";
     assert_contains(
         &bill(gallons, "--column usage_ccf=Gallons").said(),
