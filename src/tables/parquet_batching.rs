@@ -14,6 +14,8 @@ const COLUMN_COPIES: u64 = 4;
 const BATCHES_AT_ONCE: u64 = 2;
 /// DuckDB writes pages of 100 MB, which are held whole. Smaller batches leave room for them.
 const BATCH_ROWS_BESIDE_LARGE_PAGES: u64 = CHUNK_ROWS as u64 / 4;
+/// Batches of this many rows cost less time than measuring the texts to allow larger ones.
+const FAIR_BATCH_ROWS: u64 = 4096;
 
 /// How a row group is to be decoded.
 pub(super) struct Batching {
@@ -57,12 +59,14 @@ impl GroupLoad<'_> {
         CHUNK_ROWS as u64
     }
 
-    /// The size of a batch, if the estimate shows that one of the usual sizes is safe.
+    /// The size of a batch, if the estimate shows that one of a fair size is safe.
     fn rows_by_estimate(&self) -> Option<u64> {
-        let batch_rows = self.usual_rows();
-        let means = self.columns.iter().map(|it| it.mean_batch(batch_rows));
-        if batch_bytes(means) > BATCH_BYTES {
-            return None;
+        let mut batch_rows = self.usual_rows();
+        while self.mean_batch(batch_rows) > BATCH_BYTES {
+            batch_rows /= 2;
+            if batch_rows < FAIR_BATCH_ROWS {
+                return None;
+            }
         }
         // A large page may have all its text in a few rows, so there must be room for that.
         has_room(self.peak_bytes(batch_rows)).then_some(batch_rows)
@@ -97,6 +101,10 @@ impl GroupLoad<'_> {
             .largest_batch(batch_rows)
             .saturating_mul(BATCHES_AT_ONCE);
         self.page_bytes().saturating_add(batches)
+    }
+
+    fn mean_batch(&self, batch_rows: u64) -> u64 {
+        batch_bytes(self.columns.iter().map(|it| it.mean_batch(batch_rows)))
     }
 
     fn largest_batch(&self, batch_rows: u64) -> u64 {
