@@ -1,10 +1,11 @@
 //! The cells of a batch as text that gives the same reads when it is read again from another file.
 
-use arrow_array::StringArray;
 use arrow_array::cast::AsArray;
+use arrow_array::{Array, ArrayRef, Int64Array, StringArray};
 use arrow_cast::display::{ArrayFormatter, FormatOptions};
 
 use super::job::JobBatch;
+use crate::reads::Decoder;
 use crate::tables::columns;
 
 pub(super) struct GivenCells<'a> {
@@ -15,33 +16,43 @@ pub(super) struct GivenCells<'a> {
 enum ColumnText<'a> {
     /// Text, or what is read as text though the file stores it as a number or as bytes.
     AsRead(StringArray),
+    Integers(Int64Array),
     Formatted(ArrayFormatter<'a>),
     Unshowable,
 }
 
+impl<'a> ColumnText<'a> {
+    fn of(array: &'a ArrayRef, position: usize, decoder: &Decoder) -> Self {
+        const OPTIONS: &FormatOptions = &FormatOptions::new();
+        if let Some(strings) = array.as_string_opt() {
+            return Self::AsRead(strings.clone());
+        }
+        if let Some(integers) = columns::to_integers(array) {
+            return Self::Integers(integers);
+        }
+        if decoder.reads_as_text(position) && array.as_boolean_opt().is_none() {
+            return columns::text(array).map_or(Self::Unshowable, Self::AsRead);
+        }
+        ArrayFormatter::try_new(array, OPTIONS).map_or(Self::Unshowable, Self::Formatted)
+    }
+}
+
 impl<'a> GivenCells<'a> {
     pub fn of(batch: &'a JobBatch<'a>) -> Self {
-        const OPTIONS: &FormatOptions = &FormatOptions::new();
-        let mut columns = Vec::new();
-        for (position, array) in batch.trace.given.columns.iter().enumerate() {
-            let text = if let Some(strings) = array.as_string_opt() {
-                Some(ColumnText::AsRead(strings.clone()))
-            } else if batch.decoder.reads_as_text(position) || array.data_type().is_signed_integer()
-            {
-                columns::text(array).ok().map(ColumnText::AsRead)
-            } else {
-                ArrayFormatter::try_new(array, OPTIONS)
-                    .ok()
-                    .map(ColumnText::Formatted)
-            };
-            columns.push(text.unwrap_or(ColumnText::Unshowable));
+        let arrays = batch.trace.given.columns.iter().enumerate();
+        let columns =
+            arrays.map(|(position, array)| ColumnText::of(array, position, batch.decoder));
+        Self {
+            batch,
+            columns: columns.collect(),
         }
-        Self { batch, columns }
     }
 
     pub fn cell(&self, row: usize, column: usize) -> String {
         let cell = match &self.columns[column] {
             ColumnText::AsRead(cells) => columns::at(cells, row).to_owned(),
+            ColumnText::Integers(cells) if cells.is_null(row) => String::new(),
+            ColumnText::Integers(cells) => cells.value(row).to_string(),
             // A cell that cannot be shown, such as an infinite date, is left empty.
             ColumnText::Formatted(formatter) => {
                 formatter.value(row).try_to_string().unwrap_or_default()

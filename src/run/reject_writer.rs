@@ -40,6 +40,9 @@ pub(crate) struct EncodedRejects {
 impl RejectEncoder {
     pub fn encode(&self, batch: &JobBatch, rejected: &[RejectedRow]) -> Result<EncodedRejects> {
         let mut encoded = EncodedRejects::default();
+        if rejected.is_empty() {
+            return Ok(encoded);
+        }
         for one in rejected {
             encoded
                 .rejects

@@ -1,9 +1,9 @@
 //! Changes the type of a column.
 //!
-//! Arrow's casts are built without optimisation, as there are thousands of them and they would
-//! take a third of a cold build. The few that meet millions of rows in practice are here.
+//! Arrow's own `cast` is not used. It would bring its thousands of conversions into the binary, and
+//! they are built without optimisation to keep a cold build short.
 
-use std::fmt::{Display, Write};
+use std::fmt::Write;
 use std::sync::Arc;
 
 use arrow_array::builder::StringBuilder;
@@ -11,11 +11,12 @@ use arrow_array::cast::AsArray;
 use arrow_array::temporal_conversions::as_datetime;
 use arrow_array::timezone::Tz;
 use arrow_array::types::{
-    ArrowTimestampType, Date32Type, Int8Type, Int16Type, Int32Type, Int64Type,
-    TimestampMicrosecondType, TimestampMillisecondType, TimestampNanosecondType,
-    TimestampSecondType,
+    Date32Type, Date64Type, Int8Type, Int16Type, Int32Type, Int64Type, TimestampMicrosecondType,
+    TimestampMillisecondType, TimestampNanosecondType, TimestampSecondType, UInt8Type, UInt16Type,
+    UInt32Type,
 };
 use arrow_array::{Array, ArrayRef, ArrowPrimitiveType, Date32Array, Int64Array, StringArray};
+use arrow_cast::display::{ArrayFormatter, FormatOptions};
 use arrow_schema::{DataType, TimeUnit};
 use chrono::{Offset, TimeZone};
 
@@ -25,40 +26,81 @@ const UNREADABLE: &str = "a column is of a type that cannot be read";
 /// Stands for a moment that has no date, and is far from any that we take.
 const NO_DAY: i32 = i32::MAX;
 
-fn cast(array: &ArrayRef, to: &DataType) -> Result<ArrayRef> {
-    arrow_cast::cast(array, to).context(UNREADABLE)
-}
-
-pub(super) fn to_integers(array: &ArrayRef) -> Result<Int64Array> {
-    Ok(match array.data_type() {
+/// `None` for a column of any type but whole numbers that all fit.
+pub(crate) fn to_integers(array: &ArrayRef) -> Option<Int64Array> {
+    Some(match array.data_type() {
         DataType::Int8 => array.as_primitive::<Int8Type>().unary(i64::from),
         DataType::Int16 => array.as_primitive::<Int16Type>().unary(i64::from),
         DataType::Int32 => array.as_primitive::<Int32Type>().unary(i64::from),
-        _ => cast(array, &DataType::Int64)?.as_primitive().clone(),
+        DataType::Int64 => array.as_primitive::<Int64Type>().clone(),
+        DataType::UInt8 => array.as_primitive::<UInt8Type>().unary(i64::from),
+        DataType::UInt16 => array.as_primitive::<UInt16Type>().unary(i64::from),
+        DataType::UInt32 => array.as_primitive::<UInt32Type>().unary(i64::from),
+        _ => return None,
     })
 }
 
 pub(super) fn to_strings(array: &ArrayRef) -> Result<StringArray> {
+    if let Some(integers) = to_integers(array) {
+        return Ok(spelt(&integers));
+    }
     match array.data_type() {
+        DataType::Utf8 => Ok(array.as_string().clone()),
         DataType::LargeUtf8 => copied(array.as_string::<i64>().iter()),
         DataType::Utf8View => copied(array.as_string_view().iter()),
-        DataType::Int32 => Ok(spelt::<Int32Type>(array)),
-        DataType::Int64 => Ok(spelt::<Int64Type>(array)),
-        DataType::Dictionary(_, values) if values.is_string() => {
-            let dictionary = array.as_any_dictionary();
-            let values = to_strings(dictionary.values())?;
-            if values.is_empty() {
-                return Ok(StringArray::new_null(array.len()));
-            }
-            let keys = dictionary.normalized_keys();
-            let nulls = array.logical_nulls();
-            copied(keys.iter().enumerate().map(|(row, &key)| {
-                let is_valid = nulls.as_ref().is_none_or(|nulls| nulls.is_valid(row));
-                is_valid.then(|| values.value(key))
-            }))
+        DataType::Binary => copied(array.as_binary::<i32>().iter().map(utf8)),
+        DataType::LargeBinary => copied(array.as_binary::<i64>().iter().map(utf8)),
+        DataType::BinaryView => copied(array.as_binary_view().iter().map(utf8)),
+        DataType::FixedSizeBinary(_) => copied(array.as_fixed_size_binary().iter().map(utf8)),
+        DataType::Dictionary(..) => looked_up(array),
+        DataType::Struct(_) | DataType::Map(..) | DataType::Union(..) => {
+            Err(error!("{UNREADABLE}: {}", array.data_type()))
         }
-        _ => Ok(cast(array, &DataType::Utf8)?.as_string::<i32>().clone()),
+        _ => formatted(array),
     }
+}
+
+/// Bytes that are no text are an empty cell.
+fn utf8(bytes: Option<&[u8]>) -> Option<&str> {
+    str::from_utf8(bytes?).ok()
+}
+
+fn looked_up(array: &ArrayRef) -> Result<StringArray> {
+    let dictionary = array.as_any_dictionary();
+    let values = to_strings(dictionary.values())?;
+    if values.is_empty() {
+        return Ok(StringArray::new_null(array.len()));
+    }
+    let keys = dictionary.normalized_keys();
+    let nulls = array.nulls();
+    copied(keys.iter().enumerate().map(|(row, &key)| {
+        let is_valid = nulls.is_none_or(|nulls| nulls.is_valid(row)) && values.is_valid(key);
+        is_valid.then(|| values.value(key))
+    }))
+}
+
+fn formatted(array: &ArrayRef) -> Result<StringArray> {
+    let options = FormatOptions::default();
+    let formatter = ArrayFormatter::try_new(array, &options).context(UNREADABLE)?;
+    let nulls = array.logical_nulls();
+    let mut strings = StringBuilder::with_capacity(array.len(), 0);
+    for row in 0..array.len() {
+        if nulls.as_ref().is_some_and(|nulls| nulls.is_null(row)) {
+            strings.append_null();
+        } else {
+            formatter
+                .value(row)
+                .write(&mut strings)
+                .context(UNREADABLE)?;
+            end_cell(&mut strings);
+        }
+    }
+    Ok(strings.finish())
+}
+
+/// Ends the cell that has been written into a builder so far.
+fn end_cell(strings: &mut StringBuilder) {
+    strings.append_value("");
 }
 
 fn copied<'a>(cells: impl Iterator<Item = Option<&'a str>>) -> Result<StringArray> {
@@ -75,38 +117,43 @@ fn copied<'a>(cells: impl Iterator<Item = Option<&'a str>>) -> Result<StringArra
     Ok(strings.finish())
 }
 
-fn spelt<T: ArrowPrimitiveType<Native: Display>>(array: &ArrayRef) -> StringArray {
-    let mut strings = StringBuilder::with_capacity(array.len(), 0);
-    for cell in array.as_primitive::<T>() {
-        if let Some(number) = cell {
-            write!(strings, "{number}").expect("a builder takes any text");
+fn spelt(integers: &Int64Array) -> StringArray {
+    let mut strings = StringBuilder::with_capacity(integers.len(), 0);
+    for cell in integers {
+        match cell {
+            Some(number) => {
+                write!(strings, "{number}").expect("a builder takes any text");
+                end_cell(&mut strings);
+            }
+            None => strings.append_null(),
         }
-        // This ends the cell that has been written so far.
-        strings.append_option(cell.map(|_| ""));
     }
     strings.finish()
 }
 
-/// The days of dates or timestamps. A timestamp that has a zone falls on its day in `local_zone`,
-/// or else in its own.
-pub(super) fn to_days(array: &ArrayRef, local_zone: Option<Tz>) -> Result<ArrayRef> {
-    let DataType::Timestamp(unit, own_zone) = array.data_type() else {
-        return cast(array, &DataType::Date32);
+/// The days of dates or timestamps, or `None` for a column of another type. A timestamp that has a
+/// zone falls on its day in `local_zone`, or else in its own.
+pub(super) fn to_days(array: &ArrayRef, local_zone: Option<Tz>) -> Result<Option<ArrayRef>> {
+    let (unit, own_zone) = match array.data_type() {
+        DataType::Date32 => return Ok(Some(Arc::clone(array))),
+        DataType::Date64 => return Ok(Some(Arc::new(days_of::<Date64Type>(array, None)))),
+        DataType::Timestamp(unit, own_zone) => (unit, own_zone),
+        _ => return Ok(None),
     };
     let zone = match (own_zone, local_zone) {
         (None, _) => None,
         (Some(_), Some(local_zone)) => Some(local_zone),
         (Some(name), None) => Some(name.parse().context(UNREADABLE)?),
     };
-    Ok(Arc::new(match unit {
+    Ok(Some(Arc::new(match unit {
         TimeUnit::Second => days_of::<TimestampSecondType>(array, zone),
         TimeUnit::Millisecond => days_of::<TimestampMillisecondType>(array, zone),
         TimeUnit::Microsecond => days_of::<TimestampMicrosecondType>(array, zone),
         TimeUnit::Nanosecond => days_of::<TimestampNanosecondType>(array, zone),
-    }))
+    })))
 }
 
-fn days_of<T: ArrowTimestampType>(array: &ArrayRef, zone: Option<Tz>) -> Date32Array {
+fn days_of<T: ArrowPrimitiveType<Native = i64>>(array: &ArrayRef, zone: Option<Tz>) -> Date32Array {
     array.as_primitive::<T>().unary(|moment| {
         let stored = as_datetime::<T>(moment);
         let local = match zone {
@@ -122,10 +169,13 @@ fn days_of<T: ArrowTimestampType>(array: &ArrayRef, zone: Option<Tz>) -> Date32A
 mod tests {
     use arrow_array::{DictionaryArray, LargeStringArray, StringViewArray, TimestampSecondArray};
 
+    use arrow_array::{BinaryArray, Float32Array, NullArray};
+    use arrow_cast::cast;
+
     use super::*;
 
     #[test]
-    fn each_quick_way_to_text_agrees_with_arrow() {
+    fn each_way_to_text_agrees_with_arrow() {
         let cells = [
             Some("007"),
             None,
@@ -133,7 +183,15 @@ mod tests {
             Some("007"),
             Some("a much longer cell"),
         ];
-        let arrays: [ArrayRef; 5] = [
+        let arrays: [ArrayRef; 8] = [
+            Arc::new(BinaryArray::from_iter([
+                None,
+                Some(&b"007"[..]),
+                Some(b"\xff"),
+                None,
+            ])),
+            Arc::new(Float32Array::from(vec![None, Some(1.5), None, Some(1e20)])),
+            Arc::new(NullArray::new(3)),
             Arc::new(LargeStringArray::from_iter(cells)),
             Arc::new(StringViewArray::from_iter(cells)),
             Arc::new(DictionaryArray::<Int8Type>::from_iter(cells)),
@@ -157,7 +215,7 @@ mod tests {
         for zone in [None, Some("America/Los_Angeles"), Some("+10:00")] {
             let array: ArrayRef = Arc::new(moments.clone().with_timezone_opt(zone));
             let by_arrow = cast(&array, &DataType::Date32).unwrap();
-            assert_eq!(&to_days(&array, None).unwrap(), &by_arrow);
+            assert_eq!(to_days(&array, None).unwrap(), Some(by_arrow));
         }
     }
 }

@@ -103,8 +103,7 @@ impl Coded {
                     .collect(),
             });
         }
-        if array.data_type().is_signed_integer() {
-            let integers = to_integers(array)?;
+        if let Some(integers) = to_integers(array) {
             let integers = integers.values();
             let numbering = Numbering::of(integers.iter().copied());
             return Ok(Self::numbered(numbering, |row| integers[row].to_string()));

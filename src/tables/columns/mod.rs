@@ -11,6 +11,7 @@ pub(super) mod integers;
 pub(super) mod parse;
 pub(super) mod strings;
 
+pub(crate) use casting::to_integers;
 pub(crate) use coded::{Coded, Numbering};
 pub(crate) use integers::{Integers, Parsed, ParsedColumn};
 pub(crate) use parse::{days, digits, exact_numbers, numbers};

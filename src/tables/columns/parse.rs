@@ -34,15 +34,15 @@ pub(crate) fn numbers(
     places: u32,
     conventions: &Conventions,
 ) -> Result<ParsedColumn> {
-    use DataType::{Decimal128, Float64, Int8, Int16, Int32, Int64, UInt8, UInt16, UInt32};
+    use DataType::{Decimal128, Float64, Int32, Int64};
     let scale = 10_i64.pow(places);
     Ok(match *array.data_type() {
         Int32 => parse_values::<Int32Type>(array, |whole| {
             Parsed::filled(i64::from(whole).checked_mul(scale))
         }),
         Int64 => parse_values::<Int64Type>(array, |whole| Parsed::filled(whole.checked_mul(scale))),
-        Int8 | Int16 | UInt8 | UInt16 | UInt32 => {
-            let integers: ArrayRef = Arc::new(to_integers(array)?);
+        _ if let Some(integers) = to_integers(array) => {
+            let integers: ArrayRef = Arc::new(integers);
             numbers(&integers, places, conventions)?
         }
         Decimal128(_, stored_places @ 0..=38) => decimals(array, stored_places as u32, places),
@@ -127,9 +127,7 @@ pub(crate) fn days(
     form: DateForm,
     conventions: &Conventions,
 ) -> Result<ParsedColumn> {
-    use DataType::{Date32, Date64, Timestamp};
-    if matches!(array.data_type(), Date32 | Date64 | Timestamp(..)) {
-        let dates = to_days(array, conventions.time_zone)?;
+    if let Some(dates) = to_days(array, conventions.time_zone)? {
         return Ok(parse_values::<Date32Type>(&dates, |day| {
             day_cell(Day(day).checked())
         }));

@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use arrow_array::cast::AsArray;
 use arrow_array::{ArrayRef, make_array};
 use arrow_cast::base64::{BASE64_STANDARD, Engine};
 use arrow_ipc::convert::try_schema_from_flatbuffer_bytes;
@@ -45,13 +46,16 @@ pub(super) fn column_zones(metadata: &ArrowReaderMetadata) -> Result<Vec<Option<
 
 /// The same counts from 1970 in another zone, or in none. Any other type is left as it is.
 pub(super) fn in_zone(column: &ArrayRef, zone: Option<Arc<str>>) -> Result<ArrayRef> {
-    let plain_type = value_type(column.data_type());
-    let DataType::Timestamp(unit, _) = plain_type else {
+    if let Some(dictionary) = column.as_any_dictionary_opt()
+        && dictionary.values().data_type().is_temporal()
+    {
+        return Ok(dictionary.with_values(in_zone(dictionary.values(), zone)?));
+    }
+    let DataType::Timestamp(unit, _) = column.data_type() else {
         return Ok(Arc::clone(column));
     };
-    let plain = arrow_cast::cast(column, plain_type).context(DAMAGED)?;
     // A cast would take a time without a zone for local time, and shift it.
-    let builder = plain.to_data().into_builder();
+    let builder = column.to_data().into_builder();
     let relabelled = builder.data_type(DataType::Timestamp(*unit, zone)).build();
     Ok(make_array(relabelled.context(DAMAGED)?))
 }
