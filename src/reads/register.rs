@@ -49,7 +49,13 @@ impl RegisterFault {
     }
 
     pub fn rejection(&self, cells: &Cells, row: usize) -> Rejection {
-        let found = quote(&cells.as_given(self.name, row));
+        let given = cells.as_given(self.name, row);
+        let is_of_account = given.is_empty() && matches!(self.name, "multiplier" | "dials");
+        let found = if is_of_account {
+            "what the accounts file has".to_owned()
+        } else {
+            quote(&given)
+        };
         Reason::BadUse.because(format!("{} is {found}; {}", self.name, self.advice))
     }
 }

@@ -104,7 +104,8 @@ pub(crate) fn exact_numbers(array: &ArrayRef, conventions: &Conventions) -> Resu
 
     let mut coded = Coded::of(array)?;
     for cell in &mut coded.values {
-        if is_absent(cell) || cell == "NaN" {
+        // Data frames write an empty cell as the float NaN.
+        if is_absent(cell) || (cell == "NaN" && !is_text(array)) {
             cell.clear();
             continue;
         }

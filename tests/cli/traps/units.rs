@@ -64,6 +64,12 @@ fn the_accounts_file_gives_a_register_its_unit_and_its_whole_multiplier() {
 }
 
 #[test]
+fn a_multiplier_that_is_no_number_is_not_taken_for_one() {
+    let csv = format!("{REGISTERS},multiplier\nA,home,2025-07,0,10,NaN\nB,home,2025-07,0,10,\n");
+    assert_eq!(bill(&csv, "").totals(), ["B 40.00"]);
+}
+
+#[test]
 fn registers_under_a_tariff_in_another_unit_get_a_note() {
     let scratch = with_reads(&format!("{REGISTERS}\nA,home,2025-07,0,10\n"));
     scratch.edit(
