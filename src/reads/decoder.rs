@@ -21,7 +21,7 @@ use crate::rejection::{Reason, Rejections};
 use crate::tables::{Batch, ReadOptions, Table};
 use crate::tariff::Tariff;
 use crate::units::Unit;
-use crate::words::quote;
+use crate::words::{fold, quote};
 
 pub(crate) struct Decoder {
     tariff: Tariff,
@@ -98,6 +98,17 @@ impl Decoder {
             return binding.conventions.unmistakable_number(cell);
         }
         None
+    }
+
+    /// The header of the column that was taken for `usage_unit` on the strength of its values.
+    pub fn judged_unit_header(&self) -> Option<&str> {
+        let header = self.binding.header("usage_unit");
+        let is_mapped = self.binding.field("usage_unit").mapped_header.is_some();
+        (!is_mapped && fold(header) != fold("usage_unit")).then_some(header)
+    }
+
+    pub fn reads_as_number(&self, column: usize) -> bool {
+        self.binding.number_columns.contains(&column)
     }
 
     /// Whether a column is read as text, whatever type the file gives it.

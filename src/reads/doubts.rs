@@ -7,7 +7,7 @@ use super::binding::{Binding, Form};
 use super::hints::{advice_on_intervals, dates_taken_as, kind_by_sequence, unit_in_header};
 use super::period_forms::{DateKind, PeriodForm};
 use super::rows::Rows;
-use super::unit_column::may_hold_units;
+use super::unit_column::is_headed_as_units;
 use super::use_forms::UseForm;
 use crate::error::{Message, Setting, message};
 use crate::tables::{ReadOptions, WrittenTime, columns};
@@ -107,7 +107,7 @@ impl Doubts<'_> {
     }
 
     fn doubt_assumed_unit(&self, fact: String, taken_as: Unit) {
-        if let Some(units) = self.unused_headers().find(|it| may_hold_units(it)) {
+        if let Some(units) = self.unused_headers().find(|it| is_headed_as_units(it)) {
             let advice = Setting::Column.with(["usage_unit", units]);
             self.log(message![
                 fact,
@@ -195,8 +195,13 @@ fn is_nearly(header: &str, name: &str) -> bool {
     /// A shorter name is inside too many other words.
     const LETTERS_TO_TELL_BY: usize = 5;
     let is_inside = name.len() >= LETTERS_TO_TELL_BY && fold(header).contains(&fold(name));
-    let is_short_for_it = name == "multiplier" && fold(header).contains("mult");
-    is_inside || is_short_for_it || is_slip_for(header, name)
+    let other_names: &[&str] = match name {
+        "multiplier" => &["mult", "factor", "constant"],
+        "meter_size" => &["size"],
+        _ => &[],
+    };
+    let has_other_name = other_names.iter().any(|other| fold(header).contains(other));
+    is_inside || has_other_name || is_slip_for(header, name)
 }
 
 /// Midnight in UTC is how many tools store a plain date.

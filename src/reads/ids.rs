@@ -12,6 +12,11 @@ use crate::words::quote;
 /// Words that mark an account id as the label of a row of totals.
 const TOTALS_WORDS: [&str; 4] = ["total", "totals", "subtotal", "sum"];
 
+/// Labels of other rows that sum up a table. They are words of names too, so they count only alone.
+const SUMMARY_LABELS: [&str; 7] = [
+    "average", "avg", "mean", "median", "count", "minimum", "maximum",
+];
+
 /// One meter: an account id, with a meter id that is empty where the file gives none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct MeterKey<'a> {
@@ -131,7 +136,11 @@ fn account_fault(account: &str) -> Option<Rejection> {
     if is_null(account) || account.starts_with("#N/A") {
         return Some(Reason::BadAccount.because("account_id is missing"));
     }
-    if account.split([' ', ':', '*', '(']).any(is_totals_word) {
+    let label = account.trim_end_matches(':');
+    let is_summary = SUMMARY_LABELS
+        .iter()
+        .any(|it| label.eq_ignore_ascii_case(it));
+    if is_summary || account.split([' ', ':', '*', '(']).any(is_totals_word) {
         let fault = format!("{} is a row of totals, not a read", quote(account));
         return Some(Reason::TotalsRow.because(fault));
     }

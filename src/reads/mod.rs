@@ -39,7 +39,7 @@ pub use mapping::Mapping;
 pub(crate) use mapping::{Assignment, time_zone};
 pub(crate) use meters::Meters;
 pub(crate) use names::usage_column;
-pub(crate) use rejects_file::REJECT_COLUMNS;
+pub(crate) use rejects_file::{REJECT_COLUMNS, UNIT_HEADER_COLUMN};
 pub(crate) use rows::Rows;
 pub use single::Read;
 pub(crate) use source::{KEPT_READS_MARK, ReadSource};

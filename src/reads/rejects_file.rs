@@ -1,5 +1,6 @@
 //! Reads a `rejects.csv` of ours as the reads that it was made from.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
@@ -7,16 +8,19 @@ use arrow_array::{ArrayRef, StringArray};
 
 use crate::error::Result;
 use crate::rejection::{Reason, Rejections};
+use crate::tables::columns::Coded;
 use crate::tables::{Batch, Table, columns, without_guard};
+use crate::words::fold;
 
 /// The columns that `rejects.csv` has before the read's own.
 pub(crate) const REJECT_COLUMNS: [&str; 5] = ["file", "row", "account_id", "reason", "reason_code"];
-const REASON_COLUMN: &str = "reason";
+/// The column that names the column of units, since the few rejects of a file may not show which
+/// that is.
+pub(crate) const UNIT_HEADER_COLUMN: &str = "usage_unit_column";
 const CODE_COLUMN: &str = "reason_code";
 
 /// A table that is one of ours, though its columns may have been moved or saved in another format.
 pub(super) struct RejectsFile {
-    reason_column: usize,
     code_column: usize,
 }
 
@@ -30,29 +34,20 @@ impl RejectsFile {
             return None;
         }
         let code_column = headers.iter().position(|header| header == CODE_COLUMN)?;
-        let reason_column = headers.iter().position(|header| header == REASON_COLUMN)?;
-        Some(Self {
-            reason_column,
-            code_column,
-        })
+        Some(Self { code_column })
     }
 
-    /// Whether a table is a file of rejects, of which some were for their cell of `name`.
-    pub fn has_reason_about(name: &str, table: &Table) -> Result<bool> {
-        let Some(file) = Self::recognise(table) else {
-            return Ok(false);
+    /// The headers that a file of rejects says were those of the units. Any other file has none.
+    pub fn unit_headers(table: &Table) -> Result<HashSet<String>> {
+        let mut headers = HashSet::new();
+        let Some(column) = table.find(UNIT_HEADER_COLUMN)? else {
+            return Ok(headers);
         };
         for batch in table.batches() {
-            let reasons = columns::text(&batch?.columns[file.reason_column])?;
-            if reasons
-                .iter()
-                .flatten()
-                .any(|reason| reason.starts_with(name))
-            {
-                return Ok(true);
-            }
+            let cells = Coded::of(&batch?.columns[column])?;
+            headers.extend(cells.values.iter().map(|header| fold(header)));
         }
-        Ok(false)
+        Ok(headers)
     }
 
     /// Takes out the apostrophes that keep a spreadsheet from running text as a formula.

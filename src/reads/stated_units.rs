@@ -62,18 +62,21 @@ impl StatedUnits {
         ])
     }
 
-    /// For a row whose unit is not the one that the column `name` is in.
-    pub fn contradiction(&self, row: usize, name: &str, header: &str) -> Rejection {
+    /// For a row whose unit is not the `unit` of the column `name`.
+    pub fn contradiction(&self, row: usize, name: &str, unit: Unit, header: &str) -> Rejection {
         if self.get(row).is_none() {
             return self.no_unit(row);
         }
+        let text = self.cells.get(row);
         Reason::BadUse.because(message![
             format!(
-                "usage_unit is {}, but the use is given as {name}; correct one, \
-                 or take each row's own unit with ",
-                quote(self.cells.get(row))
+                "usage_unit is {}, but the use is given as {name}; ",
+                quote(text)
             ),
+            "if the use is in each row's own unit, give ",
             Setting::Column.with(["usage", header]),
+            format!(", and if it is in {unit}, "),
+            Setting::Map.with(["usage_unit", text, unit.name()]),
         ])
     }
 }

@@ -12,26 +12,24 @@ use crate::tariff::Tariff;
 use crate::units::Unit;
 use crate::words::{fold, list};
 
-/// Headers that may be those of `usage_unit`, folded. `units` may as well be dwellings, or the use.
-const POSSIBLE_HEADERS: [&str; 12] = [
-    "unit",
-    "units",
-    "uom",
-    "unitofmeasure",
-    "unitsofmeasure",
-    "usageunits",
-    "usageuom",
-    "consumptionunit",
-    "consumptionunits",
-    "billingunit",
-    "readunit",
-    "meterunit",
-];
+/// Parts of the folded headers that can hardly be anything but a unit of measure.
+const SURE_PARTS: [&str; 2] = ["uom", "ofmeasure"];
 /// So many filled cells show what a column holds, and the rest of a large file is not read twice.
 const CELLS_TO_JUDGE_BY: usize = 100_000;
 
-pub(super) fn may_hold_units(header: &str) -> bool {
-    POSSIBLE_HEADERS.contains(&fold(header).as_str())
+/// Whether a header by itself suggests the unit of the use.
+pub(super) fn is_headed_as_units(header: &str) -> bool {
+    is_surely_of_units(header)
+        || matches!(fold(header).as_str(), "unit" | "units" | "um" | "measure")
+}
+
+fn is_surely_of_units(header: &str) -> bool {
+    SURE_PARTS.iter().any(|part| fold(header).contains(part))
+}
+
+/// Such a column may as well hold dwellings, flats, or the use itself.
+fn may_hold_units(header: &str) -> bool {
+    is_headed_as_units(header) || fold(header).contains("unit")
 }
 
 /// The column that stands for `usage_unit` because most of its values are units of volume.
@@ -41,15 +39,14 @@ pub(super) fn find_unit_column(
     mapping: &Mapping,
 ) -> Result<Option<usize>> {
     let meanings = mapping.meanings_of("usage_unit");
-    // The rejects of a file may be just those of its rows whose unit is unknown.
-    let had_units = RejectsFile::has_reason_about("usage_unit", table)?;
+    let known_headers = RejectsFile::unit_headers(table)?;
     let mut found = Vec::new();
     for (column, header) in table.headers.iter().enumerate() {
         let is_taken = mapping.takes(header) || is_attribute(header, tariff);
         if is_taken || !may_hold_units(header) {
             continue;
         }
-        if had_units || holds_units(table, column, &meanings)? {
+        if known_headers.contains(&fold(header)) || holds_units(table, column, &meanings)? {
             found.push(column);
         }
     }
@@ -88,5 +85,6 @@ fn holds_units(table: &Table, column: usize, meanings: &HashMap<String, String>)
             break;
         }
     }
-    Ok(units > 0 && units * 2 >= filled)
+    let are_most = units * 2 >= filled;
+    Ok(units > 0 && (are_most || is_surely_of_units(&table.headers[column])))
 }

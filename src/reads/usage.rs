@@ -137,7 +137,7 @@ impl UsageFiller<'_> {
                 let differs = stated.get(row) != Some(unit) && !stated.is_absent(row);
                 if differs && cell != Parsed::Absent && self.lacks_use(row) {
                     self.rejections
-                        .reject(row, || stated.contradiction(row, name, header));
+                        .reject(row, || stated.contradiction(row, name, unit, header));
                 }
             }
         }

@@ -6,7 +6,7 @@ use arrow_cast::display::{ArrayFormatter, FormatOptions};
 
 use super::job::JobBatch;
 use crate::reads::Decoder;
-use crate::tables::columns;
+use crate::tables::{columns, unmistakable_stored_number};
 
 pub(super) struct GivenCells<'a> {
     batch: &'a JobBatch<'a>,
@@ -73,12 +73,12 @@ impl<'a> GivenCells<'a> {
         }
     }
 
-    /// Only text can be read in two ways.
     fn respelt(&self, cell: &str, column: usize) -> Option<String> {
-        if !columns::is_text(&self.batch.trace.given.columns[column]) {
-            return None;
+        if columns::is_text(&self.batch.trace.given.columns[column]) {
+            return self.batch.decoder.unmistakable(column, cell);
         }
-        self.batch.decoder.unmistakable(column, cell)
+        let is_read_as_number = self.batch.decoder.reads_as_number(column);
+        unmistakable_stored_number(cell).filter(|_| is_read_as_number)
     }
 
     /// The last cell of a row that has too many takes the rest, so that the file stays a table.

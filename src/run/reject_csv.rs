@@ -9,7 +9,7 @@ use tempfile::SpooledTempFile;
 use super::given_cells::GivenCells;
 use super::job::JobBatch;
 use crate::error::{Context, Result, Wording};
-use crate::reads::{Decoder, REJECT_COLUMNS, ReadSource};
+use crate::reads::{Decoder, REJECT_COLUMNS, ReadSource, UNIT_HEADER_COLUMN};
 use crate::rejection::RejectedRow;
 use crate::tables::{Sheet, end_csv_row, push_csv_text};
 use crate::words::fold;
@@ -60,6 +60,10 @@ impl RejectLayout {
             columns.insert(position.index(), column);
             position.or_insert(name);
         }
+        if decoder.judged_unit_header().is_some() {
+            let position = self.headers.entry(fold(UNIT_HEADER_COLUMN));
+            position.or_insert_with(|| UNIT_HEADER_COLUMN.to_owned());
+        }
         self.columns.push(columns);
     }
 
@@ -80,6 +84,8 @@ impl RejectLayout {
     ) -> Result<SpooledTempFile> {
         let given = GivenCells::of(batch);
         let columns = &self.columns[batch.file];
+        let position_of_unit_header = self.position(UNIT_HEADER_COLUMN);
+        let unit_header = batch.decoder.judged_unit_header().unwrap_or_default();
         let mut spool = SpooledTempFile::new(MOST_BYTES_HELD);
         for some_rejected in rejected.chunks(ROWS_FOR_A_WRITE) {
             let mut csv = Vec::new();
@@ -88,6 +94,8 @@ impl RejectLayout {
                 for position in 0..self.headers.len() {
                     if let Some(&column) = columns.get(&position) {
                         push_csv_text(&mut csv, &given.cell(rejected.row, column));
+                    } else if Some(position) == position_of_unit_header {
+                        push_csv_text(&mut csv, unit_header);
                     }
                     csv.push(b',');
                 }

@@ -66,6 +66,7 @@ pub(crate) use output::{
 pub(crate) use panics::is_decoding_file;
 pub(crate) use read_log::ReadLog;
 pub(crate) use records::{Record, Records};
+pub(crate) use respelling::unmistakable_stored_number;
 pub use sheet::Sheet;
 pub(crate) use table::Table;
 pub(crate) use times::{SECONDS_IN_HOUR, WrittenTime};

@@ -11,9 +11,9 @@ const USE_WORDS: [&str; 8] = [
     "consum", "cons", "usage", "use", "vol", "units", "qty", "quant",
 ];
 /// A header with one of these holds something else, though it may name a use or a unit.
-const OTHER_WORDS: [&str; 17] = [
-    "prev", "prior", "last", "avg", "aver", "charge", "amount", "amt", "cost", "price", "rate",
-    "sewer", "tier", "budget", "type", "user", "read",
+const OTHER_WORDS: [&str; 22] = [
+    "ytd", "year", "annual", "peak", "cumul", "prev", "prior", "last", "avg", "aver", "charge",
+    "amount", "amt", "cost", "price", "rate", "sewer", "tier", "budget", "type", "user", "read",
 ];
 /// Words that make a unit another, where they are not part of a spelling that we know.
 const SCALING_WORDS: [&str; 16] = [
@@ -41,16 +41,14 @@ const READING_WORDS: [&str; 4] = ["read", "rdg", "register", "index"];
 
 pub(super) fn hint(sample: &Sample) -> Hint {
     let uses = possible_uses(sample);
-    let with_unit: Vec<Message> = uses.iter().filter_map(|it| named_by_unit(it)).collect();
-    if with_unit.len() > 1 {
-        let choices = Message::joined(with_unit, " or ");
-        return Hint::Words(message!["give whichever holds the use to bill: ", choices]);
+    if let [column] = uses[..] {
+        return match named_by_unit(column) {
+            Some(setting) => Hint::Try(vec![setting]),
+            None => hint_without_unit(sample, column),
+        };
     }
-    if !with_unit.is_empty() {
-        return Hint::Try(with_unit);
-    }
-    if let Some(column) = uses.first() {
-        return hint_without_unit(sample, column);
+    if !uses.is_empty() {
+        return hint_of_several(&uses);
     }
     if has_lone_readings(sample) {
         return Hint::Words(advice_on_readings());
@@ -110,6 +108,23 @@ fn may_be_use(column: &SampledColumn) -> bool {
 fn named_by_unit(column: &SampledColumn) -> Option<Message> {
     let unit = unit_in_header(&column.header)?;
     Some(Setting::Column.with([usage_column(unit), &column.header]))
+}
+
+fn hint_of_several(uses: &[&SampledColumn]) -> Hint {
+    let mut choices = Vec::new();
+    for column in uses {
+        choices.push(named_by_unit(column).unwrap_or_else(|| {
+            let unit = Setting::Default.with(["usage_unit", "UNIT"]);
+            message![Setting::Column.with(["usage", &column.header]), " ", unit]
+        }));
+    }
+    let choices = Message::joined(choices, ", or ");
+    let units = format!("; a UNIT is one of {}", unit_names());
+    Hint::Words(message![
+        "give whichever holds the use to bill: ",
+        choices,
+        units
+    ])
 }
 
 fn hint_without_unit(sample: &Sample, column: &SampledColumn) -> Hint {

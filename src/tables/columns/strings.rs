@@ -1,5 +1,6 @@
 //! A column of any Arrow type as text.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use arrow_array::cast::AsArray;
@@ -30,9 +31,13 @@ pub(crate) fn text(array: &ArrayRef) -> Result<StringArray> {
         return Ok(cells.iter().map(|cell| cell.map(uuid_text)).collect());
     }
     let strings = to_strings(array)?;
-    let has_fractions = array.data_type().is_floating()
-        || matches!(array.data_type(), DataType::Decimal128(_, 1..));
-    if has_fractions {
+    if let Some(exact_below) = exact_below(array.data_type()) {
+        let cells = strings.iter();
+        return Ok(cells
+            .map(|cell| Some(float_text(cell?, exact_below)))
+            .collect());
+    }
+    if matches!(array.data_type(), DataType::Decimal128(_, 1..)) {
         return Ok(strings
             .iter()
             .map(|cell| cell.map(without_trailing_zeros))
@@ -50,6 +55,28 @@ fn uuid_text(bytes: &[u8]) -> String {
 
 fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// For a type of float: the whole number from which its neighbours are rounded to it.
+fn exact_below(data_type: &DataType) -> Option<f64> {
+    const HALF_MANTISSA_DIGITS: u32 = 11;
+    let bits = match data_type {
+        DataType::Float16 => HALF_MANTISSA_DIGITS,
+        DataType::Float32 => f32::MANTISSA_DIGITS,
+        DataType::Float64 => f64::MANTISSA_DIGITS,
+        _ => return None,
+    };
+    Some((1_u64 << bits) as f64)
+}
+
+/// A float that may have lost digits gets an exponent, as in a spreadsheet, and so is no id.
+fn float_text(text: &str, exact_below: f64) -> Cow<'_, str> {
+    match text.parse::<f64>() {
+        Ok(float) if float.is_finite() && float.abs() >= exact_below => {
+            format!("{float:E}").replace('E', "E+").into()
+        }
+        _ => without_trailing_zeros(text).into(),
+    }
 }
 
 /// An id that went through a data frame comes out as 1234.0.
@@ -98,4 +125,22 @@ pub(crate) fn cell(array: &ArrayRef, row: usize) -> String {
         return at(strings, row).to_owned();
     }
     arrow_cast::display::array_value_to_string(array, row).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use arrow_array::Float32Array;
+
+    use super::*;
+
+    #[test]
+    fn a_float_too_large_to_be_exact_has_an_exponent() {
+        let ids: ArrayRef = Arc::new(Float32Array::from(vec![16_777_215.0, 20_000_001.0]));
+        assert_eq!(
+            text(&ids).unwrap(),
+            StringArray::from(vec!["16777215", "2E+7"])
+        );
+    }
 }

@@ -81,7 +81,10 @@ fn what_the_file_does_not_settle_is_left_to_the_user() {
     .said();
     assert_contains(&one_row, "--column period_start=From");
     assert_contains(&one_row, "--column previous_read_date=From");
-    for said in [no_unit, one_row] {
+    let two_uses = "account_id,schedule,month,Consumption,Other Use (gal)\nA,home,2025-07,1,2\n";
+    let two_uses = bill(two_uses, "").said();
+    assert_contains(&two_uses, "--column usage=Consumption");
+    for said in [no_unit, one_row, two_uses] {
         assert!(!said.contains("try "), "{said}");
     }
 }

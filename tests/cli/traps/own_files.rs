@@ -33,6 +33,17 @@ fn a_reject_for_an_unknown_unit_is_not_billed_in_the_tariff_s_unit() {
 }
 
 #[test]
+fn a_reject_for_another_fault_still_needs_its_unit() {
+    let csv = "account_id,schedule,month,usage,units\nA,home,2025-07,10,CCF\nB,hme,2025-07,7480,\n";
+    let scratch = bill(csv, "").scratch;
+    let again = format!("{BILL_REJECTS} --map schedule:hme=home");
+    assert_contains(
+        &scratch.run(NEEDS_ATTENTION, &again),
+        "usage_unit is missing",
+    );
+}
+
+#[test]
 fn a_row_with_too_many_cells_keeps_them_and_waits_to_be_mended() {
     let scratch = bill(
         "account_id,name,schedule,month,usage_ccf\nA,Doe, J,home,2025-07,10\n",

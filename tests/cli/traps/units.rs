@@ -42,6 +42,29 @@ fn a_unit_that_is_unknown_or_missing_is_rejected_until_it_is_explained() {
 }
 
 #[test]
+fn a_column_of_units_is_found_under_its_other_headers() {
+    for header in [
+        "Meter Units",
+        "U/M",
+        "Consumption UOM",
+        "unit_of_measurement",
+    ] {
+        let csv = format!("account_id,schedule,month,usage,{header}\nA,home,2025-07,7480,GAL\n");
+        assert_eq!(bill(&csv, "").totals(), ["A 40.00"], "{header}");
+    }
+    let mixed = "account_id,schedule,month,usage,uom\n\
+                 A,home,2025-07,7480,GAL\nB,home,2025-07,500,KWH\nC,home,2025-07,50,THERM\n";
+    assert_eq!(bill(mixed, "").totals(), ["A 40.00"]);
+}
+
+#[test]
+fn a_row_that_sums_up_the_table_is_no_account() {
+    let csv = "account_id,usage_ccf\nCount Rd,10\nAverage:,11\nCOUNT,2\n";
+    let billing = bill(csv, "--default schedule=home --default month=2025-07");
+    assert_eq!(billing.totals(), ["Count Rd 40.00"]);
+}
+
+#[test]
 fn a_column_of_dwelling_units_is_no_unit() {
     let csv = "account_id,schedule,month,usage_ccf,units\nA,home,2025-07,10,4\n";
     assert_eq!(bill(csv, "").totals(), ["A 40.00"]);
