@@ -1,12 +1,13 @@
 //! The cells of a batch as text that gives the same reads when it is read again from another file.
 
 use arrow_array::cast::AsArray;
-use arrow_array::{Array, ArrayRef, Int64Array, StringArray};
+use arrow_array::{Array, ArrayRef, BooleanArray, Date32Array, Int64Array, StringArray};
 use arrow_cast::display::{ArrayFormatter, FormatOptions};
 
 use super::job::JobBatch;
 use crate::reads::Decoder;
 use crate::tables::{columns, unmistakable_stored_number};
+use crate::units::Day;
 
 pub(super) struct GivenCells<'a> {
     batch: &'a JobBatch<'a>,
@@ -17,6 +18,9 @@ enum ColumnText<'a> {
     /// Text, or what is read as text though the file stores it as a number or as bytes.
     AsRead(StringArray),
     Integers(Int64Array),
+    Flags(&'a BooleanArray),
+    Dates(&'a Date32Array),
+    /// Arrow's formatter takes any type, but is built without optimisation.
     Formatted(ArrayFormatter<'a>),
     Unshowable,
 }
@@ -30,7 +34,13 @@ impl<'a> ColumnText<'a> {
         if let Some(integers) = columns::to_integers(array) {
             return Self::Integers(integers);
         }
-        if decoder.reads_as_text(position) && array.as_boolean_opt().is_none() {
+        if let Some(flags) = array.as_boolean_opt() {
+            return Self::Flags(flags);
+        }
+        if let Some(dates) = array.as_primitive_opt() {
+            return Self::Dates(dates);
+        }
+        if decoder.reads_as_text(position) {
             return columns::text(array).map_or(Self::Unshowable, Self::AsRead);
         }
         ArrayFormatter::try_new(array, OPTIONS).map_or(Self::Unshowable, Self::Formatted)
@@ -49,9 +59,15 @@ impl<'a> GivenCells<'a> {
     }
 
     pub fn cell(&self, row: usize, column: usize) -> String {
+        let array = &self.batch.trace.given.columns[column];
         let cell = match &self.columns[column] {
             ColumnText::AsRead(cells) => columns::at(cells, row).to_owned(),
-            ColumnText::Integers(cells) if cells.is_null(row) => String::new(),
+            _ if array.is_null(row) => String::new(),
+            ColumnText::Flags(cells) => cells.value(row).to_string(),
+            ColumnText::Dates(cells) => match Day(cells.value(row)).checked() {
+                Some(day) => day.to_string(),
+                None => columns::cell(array, row),
+            },
             ColumnText::Integers(cells) => cells.value(row).to_string(),
             // A cell that cannot be shown, such as an infinite date, is left empty.
             ColumnText::Formatted(formatter) => {
@@ -77,8 +93,10 @@ impl<'a> GivenCells<'a> {
         if columns::is_text(&self.batch.trace.given.columns[column]) {
             return self.batch.decoder.unmistakable(column, cell);
         }
-        let is_read_as_number = self.batch.decoder.reads_as_number(column);
-        unmistakable_stored_number(cell).filter(|_| is_read_as_number)
+        if !self.batch.decoder.reads_as_number(column) {
+            return None;
+        }
+        unmistakable_stored_number(cell)
     }
 
     /// The last cell of a row that has too many takes the rest, so that the file stays a table.

@@ -2,6 +2,7 @@
 
 use super::conventions::Conventions;
 use super::dates::{self, DateForm, WrittenDate};
+use super::evidence::has_mark;
 use super::numbers::{self, DecimalMark};
 use super::times::WrittenTime;
 
@@ -14,6 +15,9 @@ pub(crate) fn unmistakable_stored_number(text: &str) -> Option<String> {
 }
 
 fn is_ambiguous(number: &str) -> bool {
+    if !has_mark(number) {
+        return false;
+    }
     let with_point = numbers::parse(number, DecimalMark::Point);
     let with_comma = numbers::parse(number, DecimalMark::Comma);
     with_point
