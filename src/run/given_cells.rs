@@ -1,5 +1,8 @@
 //! The cells of a batch as text that gives the same reads when it is read again from another file.
 
+use std::borrow::Cow;
+use std::fmt::Write;
+
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, BooleanArray, Date32Array, Int64Array, StringArray};
 use arrow_cast::display::{ArrayFormatter, FormatOptions};
@@ -58,27 +61,34 @@ impl<'a> GivenCells<'a> {
         }
     }
 
-    pub fn cell(&self, row: usize, column: usize) -> String {
-        let array = &self.batch.trace.given.columns[column];
-        let cell = match &self.columns[column] {
-            ColumnText::AsRead(cells) => columns::at(cells, row).to_owned(),
-            _ if array.is_null(row) => String::new(),
-            ColumnText::Flags(cells) => cells.value(row).to_string(),
-            ColumnText::Dates(cells) => match Day(cells.value(row)).checked() {
-                Some(day) => day.to_string(),
-                None => columns::cell(array, row),
-            },
-            ColumnText::Integers(cells) => cells.value(row).to_string(),
-            // A cell that cannot be shown, such as an infinite date, is left empty.
-            ColumnText::Formatted(formatter) => {
-                formatter.value(row).try_to_string().unwrap_or_default()
-            }
-            ColumnText::Unshowable => String::new(),
-        };
+    pub fn cell(&self, row: usize, column: usize) -> Cow<'_, str> {
+        let cell = self.as_stored(row, column);
         if self.excess(row).is_some() {
-            return self.with_excess(cell, row, column);
+            return self.with_excess(cell.into_owned(), row, column).into();
         }
-        self.respelt(&cell, column).unwrap_or(cell)
+        self.respelt(&cell, column).map_or(cell, Cow::Owned)
+    }
+
+    fn as_stored(&self, row: usize, column: usize) -> Cow<'_, str> {
+        let array = &self.batch.trace.given.columns[column];
+        match &self.columns[column] {
+            ColumnText::AsRead(cells) => columns::at(cells, row).into(),
+            ColumnText::Unshowable => "".into(),
+            _ if array.is_null(row) => "".into(),
+            ColumnText::Flags(cells) if cells.value(row) => "true".into(),
+            ColumnText::Flags(_) => "false".into(),
+            ColumnText::Dates(cells) => match Day(cells.value(row)).checked() {
+                Some(day) => in_one_allocation(day).into(),
+                None => columns::cell(array, row).into(),
+            },
+            ColumnText::Integers(cells) => cells.value(row).to_string().into(),
+            // A cell that cannot be shown, such as an infinite date, is left empty.
+            ColumnText::Formatted(formatter) => formatter
+                .value(row)
+                .try_to_string()
+                .unwrap_or_default()
+                .into(),
+        }
     }
 
     pub fn account(&self, row: usize) -> String {
@@ -117,4 +127,11 @@ impl<'a> GivenCells<'a> {
             .ok()?;
         Some(&overruns[found].excess)
     }
+}
+
+/// A date is written digit by digit, which would grow an empty string twice.
+fn in_one_allocation(day: Day) -> String {
+    let mut text = String::with_capacity("2025-07-31".len());
+    write!(text, "{day}").expect("a string takes any text");
+    text
 }

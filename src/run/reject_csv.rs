@@ -1,8 +1,8 @@
 //! The rows of `rejects.csv`: each read that was not billed, why, and the read as it was given.
 
-use std::collections::HashMap;
 use std::io::Write;
 
+use foldhash::{HashMap, HashMapExt};
 use indexmap::IndexMap;
 use tempfile::SpooledTempFile;
 
