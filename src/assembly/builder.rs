@@ -92,8 +92,7 @@ impl<'a> BatchBuilder<'a> {
         let account = rows[0].account;
         let mut aside = SetAside::default();
         let reads = service_reads(rows, assembler, &mut aside);
-        let services =
-            reads.chunk_by(|a, b| assembler.service(a.main.row) == assembler.service(b.main.row));
+        let services = reads.chunk_by(|a, b| assembler.are_of_one_service(a.main.row, b.main.row));
         for service in services {
             let first = self.periods.len();
             for read in service {
@@ -161,8 +160,20 @@ impl<'a> BatchBuilder<'a> {
         self.push_outcome(&read, Some(rejection));
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, read: &ServiceRead) {
+        let Some(usage) = read.plain_usage(self.assembler) else {
+            return self.add_any(read);
+        };
+        let row = read.main.row;
+        self.push_usual_columns(row, read.main.period);
+        self.usage.push(Some(usage));
+        self.rows.rows.push(row.source);
+        self.end_billable(read, row.is_estimated);
+    }
+
+    #[inline(never)]
+    fn add_any(&mut self, read: &ServiceRead) {
         let assembler = self.assembler;
         let position = self.periods.len();
         self.push_columns(read);
@@ -190,11 +201,9 @@ impl<'a> BatchBuilder<'a> {
     }
 
     #[inline(always)]
-    fn push_columns(&mut self, read: &ServiceRead) {
-        let row = read.main.row;
-        let position = self.periods.len();
-        self.meters.put(position, row.meter);
-        self.periods.push(read.period());
+    fn push_usual_columns(&mut self, row: &MeterRow, period: Period) {
+        self.meters.put(self.periods.len(), row.meter);
+        self.periods.push(period);
 
         let profiles = &mut self.attributes.profiles;
         let profile = *self.profile_positions[row.profile as usize].get_or_insert_with(|| {
@@ -202,6 +211,13 @@ impl<'a> BatchBuilder<'a> {
             profiles.len() as u32 - 1
         });
         self.attributes.profile_numbers.push(profile);
+    }
+
+    #[inline(always)]
+    fn push_columns(&mut self, read: &ServiceRead) {
+        let row = read.main.row;
+        let position = self.periods.len();
+        self.push_usual_columns(row, read.period());
         put_each(
             &mut self.attributes.measures,
             position,
@@ -233,7 +249,6 @@ impl<'a> BatchBuilder<'a> {
         }
 
         let billable = self.billed.len();
-        self.billed.push(position);
         let mut missing = 0;
         let mut rolled_over = false;
         let mut is_estimated = false;
@@ -248,12 +263,7 @@ impl<'a> BatchBuilder<'a> {
             is_estimated |= meter.row.is_estimated;
             rolled_over |= meter.rolled_over;
         }
-        self.rows.ends.push(self.rows.rows.len());
-        self.rows.is_estimated.push(is_estimated);
-        if self.assembler.settings.keeps_readings {
-            let register = read.main.register();
-            self.trace.readings.push(register.and_then(ReadingPair::of));
-        }
+        self.end_billable(read, is_estimated);
         if rolled_over {
             self.trace.rollovers.push(billable);
         }
@@ -264,6 +274,18 @@ impl<'a> BatchBuilder<'a> {
         if missing > 0 {
             self.trace.doubts.insert(Doubt::MissingIntervals);
             self.trace.gaps.push(Gap { billable, missing });
+        }
+    }
+
+    /// Makes a billable of the latest read, whose rows have been listed.
+    #[inline(always)]
+    fn end_billable(&mut self, read: &ServiceRead, is_estimated: bool) {
+        self.billed.push(self.periods.len() - 1);
+        self.rows.ends.push(self.rows.rows.len());
+        self.rows.is_estimated.push(is_estimated);
+        if self.assembler.settings.keeps_readings {
+            let register = read.main.register();
+            self.trace.readings.push(register.and_then(ReadingPair::of));
         }
         if self.assembler.settings.explained_account.is_some() {
             self.trace

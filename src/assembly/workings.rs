@@ -15,7 +15,12 @@ use crate::words::{counted, list};
 /// A line for each meter, and more for one whose use is not just what its rows say.
 pub(super) fn row_workings(read: &ServiceRead, assembler: &Assembler) -> Vec<Background> {
     let mut lines = Vec::new();
-    for meter in read.replaced.iter().chain([&read.main]).chain(&read.beside) {
+    for meter in read
+        .replaced()
+        .iter()
+        .chain([&read.main])
+        .chain(read.beside())
+    {
         lines.push(meter_in_words(meter, assembler));
         if let Some(intervals) = meter.intervals.as_ref().filter(|it| it.missing > 0) {
             let missing = counted(intervals.missing, "interval");

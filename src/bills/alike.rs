@@ -6,9 +6,12 @@ use std::sync::Arc;
 
 use crate::assembly::Billables;
 use crate::tables::columns::{Integers, Numbering};
+use crate::tables::vectorised;
 
 /// With more than one distinct billable in this many, finding them costs more than it saves.
 const FEWEST_ROWS_FOR_EACH: usize = 2;
+/// Room is made at once for one distinct billable in this many.
+const USUAL_ROWS_FOR_EACH: usize = 8;
 /// So many of a batch's first rows show whether the rest are worth looking at.
 const SAMPLE_ROWS: usize = 4096;
 /// A batch has more repeats than its first rows do, but too few if more of those than this differ.
@@ -87,6 +90,14 @@ impl Keys {
 
     /// A column takes only the span of bits in which its cells differ.
     fn add(&mut self, cells: impl Iterator<Item = u64> + Clone) -> Option<()> {
+        vectorised(
+            #[inline(always)]
+            || self.add_bits(cells),
+        )
+    }
+
+    #[inline(always)]
+    fn add_bits(&mut self, cells: impl Iterator<Item = u64> + Clone) -> Option<()> {
         let first = cells.clone().next().unwrap_or(0);
         let differences = cells.take(self.keys.len()).map(|cell| cell ^ first);
         let differing = differences.clone().fold(0, |all, bits| all | bits);
@@ -106,7 +117,8 @@ impl Keys {
     }
 
     fn numbering(self) -> Numbering {
-        Numbering::of(self.keys.into_iter())
+        let likely_distinct = self.keys.len() / USUAL_ROWS_FOR_EACH;
+        Numbering::of_about(self.keys.into_iter(), likely_distinct)
     }
 }
 

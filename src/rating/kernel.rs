@@ -1,199 +1,256 @@
-//! Runs a plan on one billable: a few multiplications of integers for each line.
+//! Runs one plan on many billables, a step at a time: each step is a short loop over a column.
 //!
-//! Every step gives `None` for a number that is missing or too large. The billable is then tried
-//! in a wider [`Word`], and after that it is priced the plain way. What few plans need is
-//! kept out of line, so that the two usual loops have the registers to themselves.
+//! Every step gives `None` if a number of any of the billables is missing or too large. They are
+//! then tried in a wider [`Word`], and then by halves, until the few at fault are found.
 
+use super::adjustments::{adjust, round_once};
 use super::integers::multiply;
 use super::own_numbers::{BatchNumbers, OwnNumbers};
-use super::plan::{OwnBlock, Plan};
-use super::priced::Priced;
-use super::word::Word;
-use crate::assembly::Billables;
+use super::plan::{Plan, PlannedBlock};
+use super::priced::{Priced, PricedSpan};
+use super::word::{Word, update, update_with};
+use crate::tables::vectorised;
 use crate::tariff::Tariff;
-use crate::units::{Money, divide_rounding};
+use crate::units::divide_rounding;
 
-/// What a line comes to so far, in the plan's scales.
-#[derive(Clone, Copy, Default)]
-struct RunningSum<W> {
-    amount: W,
-    tier_use: i64,
-}
-
-/// The pricing of one batch.
+/// The pricing of one batch. Its columns have a cell for each billable that is being priced.
 pub(super) struct Kernel<'a, W> {
-    billables: &'a Billables,
-    /// Those of the billable that is being priced.
-    numbers: OwnNumbers<'a, W>,
+    batch: &'a BatchNumbers<'a>,
     /// The tariff's line that makes the others add up to a total that is rounded once, if any.
     rounding_line: Option<usize>,
-    /// By the tariff's lines. All are zero between billables.
-    sums: Vec<RunningSum<W>>,
-    /// By the tariff's lines, where the total is rounded once: each one's amount before rounding.
-    exact: Vec<i128>,
+    /// By the tariff's lines, before rounding. It is empty for a line that the plan lacks.
+    amounts: Vec<Vec<W>>,
+    /// By the tariff's lines. It is empty for one that is no reported tier.
+    tier_uses: Vec<Vec<i64>>,
+    ladder: Ladder,
+    /// In cents.
+    totals: Vec<W>,
+    /// The use of the tiers so far, in the plan's scale, and as it was rounded to CCF.
+    use_so_far: Vec<i64>,
+    ccf_so_far: Vec<i64>,
 }
 
-/// A block as it is for one billable.
-struct BlockTerms<W> {
-    /// What fills its ladder, if it is the first of one.
-    whole: Option<i64>,
-    size: i64,
-    price: W,
-}
-
-/// The quantity that a ladder's blocks share, and how much of it the earlier ones hold.
+/// The quantity that a ladder's blocks share, and how it falls among them.
 #[derive(Default)]
-struct Filling {
-    whole: i64,
-    filled: i64,
+struct Ladder {
+    wholes: Vec<i64>,
+    /// What all the blocks so far hold.
+    filled: Vec<i64>,
+    /// What the latest block holds.
+    latest: Vec<i64>,
 }
 
-impl Filling {
-    /// What falls in the next block.
+impl Ladder {
+    /// Empties the blocks, once `wholes` have been set.
+    fn begin(&mut self) {
+        refill(&mut self.filled, self.wholes.len(), 0);
+        self.latest.resize(self.wholes.len(), 0);
+    }
+
     #[inline]
-    fn take(&mut self, size: i64, is_width: bool) -> i64 {
-        let room = if is_width { size } else { size - self.filled };
-        let quantity = room.min(self.whole - self.filled).max(0);
-        self.filled += quantity;
-        quantity
+    fn fill_next(&mut self, size_at: impl Fn(usize) -> i64, is_width: bool) {
+        let cells = self.latest.iter_mut().zip(&mut self.filled);
+        let cells = cells.zip(&self.wholes).enumerate();
+        vectorised(
+            #[inline(always)]
+            move || {
+                for (position, ((latest, filled), &whole)) in cells {
+                    let size = size_at(position);
+                    let room = if is_width { size } else { size - *filled };
+                    *latest = room.min(whole - *filled).max(0);
+                    *filled += *latest;
+                }
+            },
+        );
     }
 }
 
 impl<'a, W: Word> Kernel<'a, W> {
     pub fn new(tariff: &Tariff, batch: &'a BatchNumbers<'a>) -> Self {
         Self {
-            billables: batch.billables,
-            numbers: OwnNumbers::of(batch, 0),
+            batch,
             rounding_line: tariff.rounding_line,
-            sums: vec![RunningSum::default(); tariff.lines.len()],
-            exact: vec![0; tariff.lines.len()],
+            amounts: vec![Vec::new(); tariff.lines.len()],
+            tier_uses: vec![Vec::new(); tariff.lines.len()],
+            ladder: Ladder::default(),
+            totals: Vec::new(),
+            use_so_far: Vec::new(),
+            ccf_so_far: Vec::new(),
         }
     }
 
-    /// Writes a billable's lines and total. After `None`, some of its lines may have been written.
-    #[inline]
-    pub fn price(&mut self, plan: &Plan, row: usize, priced: &mut Priced) -> Option<()> {
-        self.numbers.move_to(row);
-        let Some(total) = self.total(plan, row, priced) else {
-            self.sums.fill(RunningSum::default());
-            self.exact.fill(0);
-            return None;
-        };
-        priced.totals[row] = total.cents();
-        Some(())
+    /// Adds the bills of `rows` to the end of `priced`: all of them, or none.
+    pub fn price(&mut self, plan: &Plan, rows: &[u32], priced: &mut Priced) -> Option<()> {
+        let mut numbers = OwnNumbers::of(self.batch, rows);
+        let mut span = priced.next_span(rows.len());
+        let outcome = self.write_bills(plan, &mut numbers, &mut span);
+        if outcome.is_none() {
+            span.discard();
+        }
+        outcome
     }
 
-    #[inline]
-    fn total(&mut self, plan: &Plan, row: usize, priced: &mut Priced) -> Option<Money> {
-        self.fill_blocks(plan)?;
-        if !plan.varying_charges.is_empty() {
-            self.add_varying_charges(plan)?;
-        }
-        let mut total = self.round_lines(plan, row, priced)?;
-        if let Some(line) = self.rounding_line {
-            return Money::from_cents(self.round_once(plan, row, line, total.into(), priced)?);
-        }
-        if !plan.adjustments.is_empty() {
-            total = total.plus(self.adjust(plan, row, priced)?)?;
-        }
-        Money::from_cents(total.into())
-    }
-
-    #[inline]
-    fn fill_blocks(&mut self, plan: &Plan) -> Option<()> {
-        let usage = self.numbers.usage();
-        let usage = usage.and_then(|units| units.times(plan.usage_factor));
-        let mut ladder = Filling::default();
-        for block in &plan.blocks {
-            let mut terms = BlockTerms {
-                whole: usage,
-                size: block.size,
-                price: block.price.into(),
-            };
-            if let Some(own) = &block.own {
-                terms = self.with_own_terms(terms, own)?;
-            }
-            if block.is_first {
-                let whole = terms.whole?;
-                ladder = Filling { whole, filled: 0 };
-            }
-            let quantity = ladder.take(terms.size, block.is_width);
-
-            let sum = &mut self.sums[usize::from(block.line)];
-            sum.amount = sum.amount.plus(terms.price.times(quantity.into())?)?;
-            sum.tier_use = sum.tier_use.plus(quantity.times(block.weight.into())?)?;
-        }
-        Some(())
-    }
-
-    #[inline(never)]
-    fn with_own_terms(
+    fn write_bills(
         &mut self,
-        mut terms: BlockTerms<W>,
-        own: &OwnBlock,
-    ) -> Option<BlockTerms<W>> {
-        if let Some(quantity) = &own.quantity {
-            terms.whole = quantity.run(&mut self.numbers)?.max(W::zero()).narrow();
+        plan: &Plan,
+        numbers: &mut OwnNumbers<W>,
+        span: &mut PricedSpan,
+    ) -> Option<()> {
+        self.begin_lines(plan, numbers.len());
+        for block in &plan.blocks {
+            self.fill_block(plan, block, numbers)?;
+            self.charge_block(block, numbers)?;
         }
-        if let Some(program) = &own.size {
-            let size = program.run(&mut self.numbers)?.times(terms.size.into())?;
-            // No use is negative or as large as the limit, so a size beyond it holds no more.
-            terms.size = size.clamp(W::zero(), i64::MAX.into()).narrow()?;
-        }
-        if let Some(program) = &own.price {
-            terms.price = terms.price.times(program.run(&mut self.numbers)?)?;
-        }
-        Some(terms)
-    }
-
-    #[inline(never)]
-    fn add_varying_charges(&mut self, plan: &Plan) -> Option<()> {
         for charge in &plan.varying_charges {
-            let amount = charge.amount.run(&mut self.numbers)?;
-            let sum = &mut self.sums[charge.line];
-            sum.amount = sum.amount.plus(amount)?;
+            let amounts = charge.amount.run(numbers)?;
+            update_with(&mut self.amounts[charge.line], amounts, W::plus)?;
         }
-        Some(())
+        self.write_charges(plan, span)?;
+        self.write_tier_uses(plan, numbers, span)?;
+        let totals = &mut self.totals;
+        match self.rounding_line {
+            Some(line) => round_once(plan, line, &mut self.amounts, totals, numbers, span)?,
+            None => adjust(plan, totals, numbers, span)?,
+        }
+        update_with(span.totals(), totals.iter(), |_, total| total.to_cents())
     }
 
-    /// Writes the charges, and returns their sum in cents.
-    #[inline]
-    fn round_lines(&mut self, plan: &Plan, row: usize, priced: &mut Priced) -> Option<W> {
-        let mut subtotal = W::zero();
-        let mut use_so_far: i64 = 0;
-        let mut ccf_so_far = 0;
+    fn begin_lines(&mut self, plan: &Plan, count: usize) {
+        self.amounts.iter_mut().for_each(Vec::clear);
+        self.tier_uses.iter_mut().for_each(Vec::clear);
         for planned in &plan.lines {
             let line = usize::from(planned.line);
-            let sum = std::mem::take(&mut self.sums[line]);
-            let exact = sum.amount.plus(planned.constant.into())?;
-            if exact.is_zero() && sum.tier_use == 0 {
-                continue;
-            }
-            let cents = exact.over(&plan.cents_divisor)?;
-            priced.set_cents(line, row, Money::from_cents(cents.into())?.cents());
-            subtotal = subtotal.plus(cents)?;
-            if self.rounding_line.is_some() {
-                self.exact[line] = exact.into();
-            }
+            self.amounts[line].resize(count, planned.constant.into());
+        }
+        refill(&mut self.totals, count, W::zero());
+    }
 
-            if planned.reports_use {
-                // Rounding the running totals makes the tiers add up to the use.
-                use_so_far = use_so_far.plus(sum.tier_use)?;
-                let ccf = match self.billables.usage.converted_ccf {
-                    None => W::from(use_so_far).over(&plan.volume_divisor)?.narrow(),
-                    Some(_) => self.in_ccf(plan, use_so_far, row),
-                }?;
-                priced.set_ccf(line, row, ccf - ccf_so_far);
-                ccf_so_far = ccf;
+    fn fill_block(
+        &mut self,
+        plan: &Plan,
+        block: &PlannedBlock,
+        numbers: &mut OwnNumbers<W>,
+    ) -> Option<()> {
+        let ladder = &mut self.ladder;
+        let own = block.own.as_deref();
+        if block.is_first {
+            ladder.wholes.resize(numbers.len(), 0);
+            if let Some(quantity) = own.and_then(|own| own.quantity.as_ref()) {
+                let at_least_zero = |_, whole: W| whole.max(W::zero()).narrow();
+                update_with(&mut ladder.wholes, quantity.run(numbers)?, at_least_zero)?;
+            } else {
+                let scaled = |_, units: Option<i64>| units?.times(plan.usage_factor);
+                update_with(&mut ladder.wholes, numbers.uses(), scaled)?;
+            }
+            ladder.begin();
+        }
+        let Some(program) = own.and_then(|own| own.size.as_ref()) else {
+            let size = block.size;
+            ladder.fill_next(move |_| size, block.is_width);
+            return Some(());
+        };
+        let mut sizes = program.run(numbers)?;
+        update(&mut sizes, |size| size.times(block.size.into()))?;
+        // No use is negative or as large as the limit, so a size beyond it holds no more.
+        let size_at = |at: usize| sizes[at].max(W::zero()).narrow().unwrap_or(i64::MAX);
+        ladder.fill_next(size_at, block.is_width);
+        Some(())
+    }
+
+    /// Adds the block that was last filled to its line.
+    fn charge_block(&mut self, block: &PlannedBlock, numbers: &mut OwnNumbers<W>) -> Option<()> {
+        let line = usize::from(block.line);
+        let quantities = &self.ladder.latest;
+        let weight = i64::from(block.weight);
+        let tier_uses = &mut self.tier_uses[line];
+        if weight == 1 && tier_uses.is_empty() {
+            tier_uses.clone_from(quantities);
+        } else if weight > 0 {
+            tier_uses.resize(quantities.len(), 0);
+            update_with(tier_uses, quantities, move |sum, quantity| {
+                sum.plus(quantity.times(weight)?)
+            })?;
+        }
+
+        let price = W::from(block.price);
+        let amounts = &mut self.amounts[line];
+        let Some(program) = block.own.as_ref().and_then(|own| own.price.as_ref()) else {
+            return update_with(amounts, quantities, move |sum, &quantity| {
+                sum.plus(price.times(quantity.into())?)
+            });
+        };
+        let factors = program.run(numbers)?;
+        let terms = quantities.iter().zip(factors);
+        update_with(amounts, terms, |sum, (&quantity, factor)| {
+            sum.plus(price.times(factor)?.times(quantity.into())?)
+        })
+    }
+
+    /// Rounds each line, and adds it to the totals.
+    fn write_charges(&mut self, plan: &Plan, span: &mut PricedSpan) -> Option<()> {
+        let divisor = plan.cents_divisor;
+        for planned in &plan.lines {
+            let line = usize::from(planned.line);
+            let cents = span.cents(line);
+            let amounts = &self.amounts[line];
+            if planned.is_constant {
+                cents.fill(amounts[0].over(&divisor)?.to_cents()?);
+            } else {
+                update_with(cents, amounts, move |_, exact| {
+                    exact.over(&divisor)?.to_cents()
+                })?;
+            }
+            update_with(&mut self.totals, &*cents, |total, &cents| {
+                total.plus(cents.into())
+            })?;
+        }
+        Some(())
+    }
+
+    fn write_tier_uses(
+        &mut self,
+        plan: &Plan,
+        numbers: &OwnNumbers<W>,
+        span: &mut PricedSpan,
+    ) -> Option<()> {
+        let tiers = plan.lines.iter().filter(|planned| planned.reports_use);
+        let tiers = tiers.map(|planned| usize::from(planned.line));
+        let divisor = plan.volume_divisor;
+        let is_in_ccf = self.batch.billables.usage.converted_ccf.is_none();
+        if is_in_ccf && divisor.value == 1 {
+            for line in tiers {
+                span.ccf(line).copy_from_slice(&self.tier_uses[line]);
+            }
+            return Some(());
+        }
+
+        // Rounding the running totals makes the tiers add up to the use.
+        refill(&mut self.use_so_far, numbers.len(), 0);
+        refill(&mut self.ccf_so_far, numbers.len(), 0);
+        for line in tiers {
+            update_with(&mut self.use_so_far, &self.tier_uses[line], |sum, &more| {
+                sum.plus(more)
+            })?;
+            let cells = span.ccf(line);
+            if !is_in_ccf {
+                let uses = self.use_so_far.iter().zip(numbers.rows());
+                update_with(cells, uses, |_, (&sum, row)| self.in_ccf(plan, sum, row))?;
+            } else {
+                update_with(cells, &self.use_so_far, |_, &sum| {
+                    W::from(sum).over(&divisor)?.narrow()
+                })?;
+            }
+            for (cell, earlier) in cells.iter_mut().zip(&mut self.ccf_so_far) {
+                *cell -= *earlier;
+                *earlier += *cell;
             }
         }
-        Some(subtotal)
+        Some(())
     }
 
     /// A sum of tiers' quantities as ten-thousandths of a CCF, where the tariff has another unit.
-    #[inline(never)]
     fn in_ccf(&self, plan: &Plan, tier_use: i64, row: usize) -> Option<i64> {
-        let usage = &self.billables.usage;
+        let usage = &self.batch.billables.usage;
         let volume_divisor = plan.volume_divisor.value;
         if let Some(factor) = &plan.ccf_in_unit {
             let (numerator, denominator) = factor.parts()?;
@@ -205,63 +262,9 @@ impl<'a, W: Word> Kernel<'a, W> {
         let divisor = multiply(volume_divisor, usage.units.get(row)?.max(1).into())?;
         divide_rounding(dividend, divisor).narrow()
     }
-
-    /// Writes the percentages, minimums and caps, and returns their sum in cents.
-    #[inline(never)]
-    fn adjust(&mut self, plan: &Plan, row: usize, priced: &mut Priced) -> Option<W> {
-        let mut sum = W::zero();
-        for planned in &plan.adjustments {
-            let mut base = W::zero();
-            for &line in planned.of.iter() {
-                base = base.plus(priced.lines[line].cents.get(row).into())?;
-            }
-            let share = base.times(planned.rate.run(&mut self.numbers)?)?;
-            let exact = share.plus(planned.constant.run(&mut self.numbers)?)?;
-            let cents = planned.kind.limit(exact.over(&planned.divisor)?);
-            priced.set_cents(planned.line, row, Money::from_cents(cents.into())?.cents());
-            sum = sum.plus(cents)?;
-        }
-        Some(sum)
-    }
-
-    /// Writes the adjustments, each worked out from unrounded lines, and the line that makes all
-    /// add up to the total. It returns that total in cents.
-    #[inline(never)]
-    fn round_once(
-        &mut self,
-        plan: &Plan,
-        row: usize,
-        rounding_line: usize,
-        charges: i128,
-        priced: &mut Priced,
-    ) -> Option<i128> {
-        let mut cents_by_line = charges;
-        let mut cents_divisor = plan.cents_divisor.value;
-        for planned in &plan.adjustments {
-            let base = checked_sum(planned.of.iter().map(|&line| self.exact[line]))?;
-            let share = multiply(base, planned.rate.run(&mut self.numbers)?.into())?;
-            let constant = planned.constant.run(&mut self.numbers)?;
-            let constant = multiply(constant.into(), cents_divisor)?;
-            let exact = share.checked_add(constant)?;
-            // Its divisor is put under all the lines, so that nothing is divided yet.
-            for amount in &mut self.exact {
-                *amount = multiply(*amount, planned.divisor.value)?;
-            }
-            cents_divisor = multiply(cents_divisor, planned.divisor.value)?;
-            self.exact[planned.line] = planned.kind.limit(exact);
-
-            let cents = divide_rounding(self.exact[planned.line], cents_divisor);
-            priced.set_cents(planned.line, row, Money::from_cents(cents)?.cents());
-            cents_by_line += cents;
-        }
-        let exact = checked_sum(self.exact.iter_mut().map(std::mem::take))?;
-        let total = divide_rounding(exact, cents_divisor);
-        let difference = Money::from_cents(total - cents_by_line)?;
-        priced.set_cents(rounding_line, row, difference.cents());
-        Some(total)
-    }
 }
 
-fn checked_sum(mut amounts: impl Iterator<Item = i128>) -> Option<i128> {
-    amounts.try_fold(0, i128::checked_add)
+fn refill<T: Copy>(column: &mut Vec<T>, count: usize, value: T) {
+    column.clear();
+    column.resize(count, value);
 }

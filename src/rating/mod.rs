@@ -4,13 +4,15 @@
 //! is the billing rules in exact ratios: it prices each `part`, and weighs them into one [`Bill`],
 //! which `explain` can put in words. A `schedule_change` within a period has its own adjustments.
 //!
-//! The [`Pricer`] is the fast way, for batches. For each profile it resolves a `card` of prices
+//! The [`Pricer`] is the fast way, for batches. For each of their `profiles` it resolves a `card` of prices
 //! between two changes, and for each period it weights the cards by days into a `plan` of
 //! integers. What depends on a billable's `own_numbers` is a `quantity` with a small `program`, or
-//! one of the `questions` by which the `plan_store` keeps a plan for each answer. The `kernel`
-//! runs a plan on one billable, in the narrowest `word` that holds it, and writes into [`Priced`].
+//! one of the `questions` by which the `plan_store` keeps a plan for each answer. The `runner`
+//! gives the `kernel` the billables of one plan together, in the narrowest `word` that holds them.
+//! It prices them a column at a time, `adjustments` last, and writes into [`Priced`].
 //! Whatever it cannot finish is left to the plain pricing, so every rejection comes from one place.
 
+mod adjustments;
 mod bill;
 mod card;
 mod explain;
@@ -24,10 +26,12 @@ mod plan;
 mod plan_store;
 mod priced;
 mod pricer;
+mod profiles;
 mod program;
 mod quantity;
 mod questions;
 mod rates;
+mod runner;
 mod schedule_change;
 mod statement;
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::word::{Divisor, Word};
+use super::word::{Divisor, Word, update_with};
 use crate::assembly::Billables;
 use crate::tables::columns::Integers;
 use crate::tariff::{Attribute, Tariff};
@@ -79,71 +79,104 @@ impl<'a> Measures<'a> {
     }
 }
 
-/// The numbers of one billable, with those that have been worked out from them so far.
+/// The numbers of some billables, with those that have been worked out from them so far.
+///
+/// Each column that it gives has a cell for each billable, and is `None` if any lacks its number.
 pub(super) struct OwnNumbers<'a, W> {
     batch: &'a BatchNumbers<'a>,
-    row: usize,
+    rows: &'a [u32],
     known: Vec<Known<W>>,
 }
 
-/// The result of the step that is at an address.
+/// The results of the step that is at an address.
 struct Known<W> {
     address: usize,
-    value: W,
+    values: Vec<W>,
 }
 
 impl<'a, W: Word> OwnNumbers<'a, W> {
-    #[inline]
-    pub fn of(batch: &'a BatchNumbers<'a>, row: usize) -> Self {
+    pub fn of(batch: &'a BatchNumbers<'a>, rows: &'a [u32]) -> Self {
         Self {
             batch,
-            row,
+            rows,
             known: Vec::new(),
         }
     }
 
-    #[inline]
-    pub fn move_to(&mut self, row: usize) {
-        self.row = row;
-        self.known.clear();
+    /// Those of other rows of the same batch.
+    pub fn of_rows<'b>(&self, rows: &'b [u32]) -> OwnNumbers<'b, W>
+    where
+        'a: 'b,
+    {
+        OwnNumbers::of(self.batch, rows)
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len()
     }
 
     #[inline]
-    pub fn usage(&self) -> Option<i64> {
-        self.batch.billables.usage.units.get(self.row)
-    }
-
-    #[inline(always)]
-    pub fn given_measure(&self, attribute: usize) -> Option<i64> {
-        self.batch.measures[attribute].cells.as_ref()?.get(self.row)
-    }
-
-    #[inline(always)]
-    pub fn measure(&self, attribute: usize) -> Option<i64> {
-        let default = self.batch.measures[attribute].default;
-        self.given_measure(attribute).or(default)
+    pub fn rows(&self) -> impl Iterator<Item = usize> + use<'a, W> {
+        self.rows.iter().map(|&row| row as usize)
     }
 
     #[inline]
-    pub fn history(&self, index: usize) -> Option<i64> {
-        let history = &self.batch.billables.values.histories[index];
-        history.digits.get(self.row)
+    pub fn uses(&self) -> impl Iterator<Item = Option<i64>> {
+        let units = &self.batch.billables.usage.units;
+        self.rows().map(|row| units.get(row))
+    }
+
+    pub fn usage(&self) -> Option<Vec<W>> {
+        self.column(|row| self.batch.billables.usage.units.get(row))
+    }
+
+    pub fn measure(&self, attribute: usize) -> Option<Vec<W>> {
+        let Measures { cells, default, .. } = &self.batch.measures[attribute];
+        match cells.as_deref() {
+            Some(cells) => self.column(|row| cells.get(row).or(*default)),
+            None => self.column(|_| *default),
+        }
+    }
+
+    /// 1 where a billable has a value for the attribute, and otherwise 0.
+    pub fn has_measure(&self, attribute: usize) -> Option<Vec<W>> {
+        let cells = self.batch.measures[attribute].cells.as_deref();
+        self.column(|row| Some(cells.is_some_and(|it| it.get(row).is_some()).into()))
+    }
+
+    pub fn history(&self, index: usize) -> Option<Vec<W>> {
+        let digits = &self.batch.billables.values.histories[index].digits;
+        self.column(|row| digits.get(row))
+    }
+
+    pub fn deducted(&self) -> Option<Vec<W>> {
+        self.column(|row| Some(self.batch.billables.values.deducted(row)))
     }
 
     #[inline]
-    pub fn deducted(&self) -> i64 {
-        self.batch.billables.values.deducted(self.row)
+    fn column(&self, cell_of_row: impl Fn(usize) -> Option<i64>) -> Option<Vec<W>> {
+        let mut column = vec![W::zero(); self.len()];
+        update_with(&mut column, self.rows(), |_, row| {
+            cell_of_row(row).map(W::from)
+        })?;
+        Some(column)
     }
 
-    /// What `work` gives for a `step` that several programs share. It is done once for a billable.
-    #[inline]
-    pub fn once<T>(&mut self, step: &T, work: impl FnOnce(&mut Self) -> Option<W>) -> Option<W> {
+    /// What `work` gives for a `step` that several programs share. It is done only once.
+    pub fn once<T>(
+        &mut self,
+        step: &T,
+        work: impl FnOnce(&mut Self) -> Option<Vec<W>>,
+    ) -> Option<Vec<W>> {
         let address = std::ptr::from_ref(step).addr();
         if let Some(known) = self.known.iter().find(|it| it.address == address) {
-            return Some(known.value);
+            return Some(known.values.clone());
         }
-        let value = work(self)?;
-        self.known.push(Known { address, value });
-        Some(value)
+        let values = work(self)?;
+        self.known.push(Known {
+            address,
+            values: values.clone(),
+        });
+        Some(values)
     }
 }

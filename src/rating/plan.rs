@@ -18,7 +18,7 @@ const CENTS_IN_DOLLAR: i128 = 100;
 
 /// Everything needed to price the billables of one profile and period with integers alone.
 ///
-/// A run may keep a hundred thousand, so its fields are narrow and the usual ones lie together.
+/// A run may keep a hundred thousand, so its fields are narrow.
 pub(super) struct Plan {
     /// Brings the use to the scale of the blocks' sizes.
     pub usage_factor: i64,
@@ -61,6 +61,8 @@ pub(super) struct OwnBlock {
 pub(super) struct PlannedLine {
     pub line: u16,
     pub reports_use: bool,
+    /// Whether it has nothing but `constant`.
+    pub is_constant: bool,
     /// The part of the line's sum that is the same for every billable.
     pub constant: i64,
 }
@@ -235,7 +237,9 @@ impl Charges {
             });
             // A free block that is not reported, such as the use below a limit, makes no line.
             if price != 0 || weight != 0 {
-                self.line(rung.line).reports_use |= weight != 0;
+                let line = self.line(rung.line);
+                line.reports_use |= weight != 0;
+                line.is_constant = false;
             }
         }
         Some(())
@@ -259,6 +263,7 @@ impl Charges {
         if amount.program.is_none() {
             line.constant = line.constant.checked_add(amount.factor.try_into().ok()?)?;
         } else {
+            line.is_constant = false;
             let line = charge.line;
             self.varying.push(VaryingCharge { line, amount });
         }
@@ -276,6 +281,7 @@ impl Charges {
                 self.lines.push(PlannedLine {
                     line,
                     reports_use: false,
+                    is_constant: true,
                     constant: 0,
                 });
                 self.lines.len() - 1

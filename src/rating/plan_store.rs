@@ -1,14 +1,13 @@
 //! The plans that a pricer has made, by profile and period.
 //!
 //! Where a condition or a divisor depends on a billable's own numbers, there is a plan for each
-//! answer. A billable finds its own by passing a fork for each question.
+//! answer. Billables find theirs by passing a fork for each question.
 
 use std::sync::Arc;
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::own_numbers::BatchNumbers;
 use super::plan::Plan;
 use super::program::Program;
 use super::questions::Answer;
@@ -59,7 +58,7 @@ pub(super) struct PlanStore {
 }
 
 #[derive(Clone, Copy)]
-enum Node {
+pub(super) enum Node {
     End(Way),
     Fork(u32),
 }
@@ -74,11 +73,38 @@ struct Branch {
     node: Node,
 }
 
-/// Where a search ended, and so where the plan that it lacked belongs.
-pub(super) struct Vacancy {
+/// A place among the forks of one key, at which there may be a node or not yet.
+#[derive(Clone, Copy)]
+pub(super) struct Spot {
     key: PlanKey,
-    last_fork: Option<u32>,
+    /// The last fork on the way to it, and the answer that leads on from there.
+    turn: Option<Turn>,
     forks_passed: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Turn {
+    fork: u32,
+    answer: Option<i64>,
+}
+
+impl Spot {
+    pub fn root(key: PlanKey) -> Self {
+        Self {
+            key,
+            turn: None,
+            forks_passed: 0,
+        }
+    }
+
+    /// Where an answer leads from the `fork` that is here.
+    pub fn past(self, fork: u32, answer: Option<i64>) -> Self {
+        Self {
+            turn: Some(Turn { fork, answer }),
+            forks_passed: self.forks_passed + 1,
+            ..self
+        }
+    }
 }
 
 impl PlanStore {
@@ -86,48 +112,35 @@ impl PlanStore {
         self.roots.len().max(self.plans.len()).max(self.forks.len())
     }
 
-    #[inline]
     pub fn plan(&self, way: Way) -> Option<&Plan> {
         way.0.map(|number| &self.plans[number as usize])
     }
 
-    #[inline(always)]
-    pub fn find(&self, key: PlanKey, batch: &BatchNumbers, row: usize) -> Result<Way, Vacancy> {
-        match self.roots.get(&key) {
-            Some(&Node::End(way)) => Ok(way),
-            root => self.pass_forks(key, root.copied(), batch, row),
+    pub fn node_at(&self, spot: Spot) -> Option<Node> {
+        let Some(Turn { fork, answer }) = spot.turn else {
+            return self.roots.get(&spot.key).copied();
+        };
+        let branches = &self.forks[fork as usize].branches;
+        match branches.iter().find(|branch| branch.answer == answer) {
+            Some(branch) => Some(branch.node),
+            None => (branches.len() == MOST_BRANCHES).then_some(Node::End(Way::PLAIN)),
         }
     }
 
-    fn pass_forks(
-        &self,
-        key: PlanKey,
-        root: Option<Node>,
-        batch: &BatchNumbers,
-        row: usize,
-    ) -> Result<Way, Vacancy> {
-        let mut vacancy = Vacancy {
-            key,
-            last_fork: None,
-            forks_passed: 0,
-        };
-        let mut next = root;
-        loop {
-            let number = match next {
-                Some(Node::End(way)) => return Ok(way),
-                Some(Node::Fork(number)) => number,
-                None => return Err(vacancy),
-            };
-            let Fork { question, branches } = &self.forks[number as usize];
-            let answer = question.answer(batch, row);
-            let branch = branches.iter().find(|branch| branch.answer == answer);
-            if branch.is_none() && branches.len() == MOST_BRANCHES {
-                return Ok(Way::PLAIN);
-            }
-            next = branch.map(|branch| branch.node);
-            vacancy.last_fork = Some(number);
-            vacancy.forks_passed += 1;
+    pub fn plan_count(&self) -> u32 {
+        self.plans.len() as u32
+    }
+
+    /// The number of the plan that is at a spot with no question to ask, if one is.
+    pub fn plan_number_at(&self, spot: Spot) -> Option<u32> {
+        match self.node_at(spot)? {
+            Node::End(way) => way.0,
+            Node::Fork(_) => None,
         }
+    }
+
+    pub fn question(&self, fork: u32) -> &Program {
+        &self.forks[fork as usize].question
     }
 
     /// The plan of a recipe, which is made if there is none yet.
@@ -140,11 +153,11 @@ impl PlanStore {
         })
     }
 
-    /// `answers` are all that `way` rests on, and begin with those that led to `vacancy`.
-    pub fn fill(&mut self, vacancy: &Vacancy, answers: &[Answer], way: Way) {
-        let (passed, further) = answers.split_at(vacancy.forks_passed);
+    /// Puts a node at a vacant `spot`, and returns it. `answers` are all that `way` rests on, and
+    /// begin with those that led there.
+    pub fn fill(&mut self, spot: Spot, answers: &[Answer], way: Way) -> Node {
         let mut node = Node::End(way);
-        for Answer { question, value } in further.iter().rev() {
+        for Answer { question, value } in answers[spot.forks_passed..].iter().rev() {
             self.forks.push(Fork {
                 question: Arc::clone(question),
                 branches: vec![Branch {
@@ -154,12 +167,12 @@ impl PlanStore {
             });
             node = Node::Fork(self.forks.len() as u32 - 1);
         }
-        if let (Some(number), Some(last)) = (vacancy.last_fork, passed.last()) {
-            let answer = last.value;
-            let fork = &mut self.forks[number as usize];
+        if let Some(Turn { fork, answer }) = spot.turn {
+            let fork = &mut self.forks[fork as usize];
             fork.branches.push(Branch { answer, node });
         } else {
-            self.roots.insert(vacancy.key, node);
+            self.roots.insert(spot.key, node);
         }
+        node
     }
 }

@@ -1,10 +1,9 @@
 //! The amounts of a batch, row for row with its billables.
 
+use std::ops::Range;
+
 use super::bill::Bill;
 use crate::rejection::RejectedRow;
-
-/// How many rows a column grows by. Its zeros are then still in the cache when they are written.
-const GROWTH_ROWS: usize = 512;
 
 /// A row that is not billed is all zeros.
 pub(crate) struct Priced {
@@ -60,19 +59,18 @@ impl LineColumn {
         }
     }
 
+    /// Rows up to the last of these that have not been set are zero.
     #[inline]
-    fn set(&mut self, row: usize, value: i64, rows: usize) {
-        match self.0.get_mut(row) {
-            Some(cell) => *cell = value,
-            None => self.grow_and_set(row, value, rows),
+    fn cells(&mut self, rows: Range<usize>, room: usize) -> &mut [i64] {
+        if self.0.len() < rows.end {
+            self.0.reserve_exact(room.max(rows.end) - self.0.len());
+            self.0.resize(rows.end, 0);
         }
+        &mut self.0[rows]
     }
 
-    #[cold]
-    fn grow_and_set(&mut self, row: usize, value: i64, rows: usize) {
-        self.0.reserve_exact(rows - self.0.len());
-        self.0.resize(rows.min(row + GROWTH_ROWS), 0);
-        self.0[row] = value;
+    fn set(&mut self, row: usize, value: i64, rows: usize) {
+        self.cells(0..rows, rows)[row] = value;
     }
 }
 
@@ -83,31 +81,49 @@ impl From<Vec<i64>> for LineColumn {
 }
 
 impl Priced {
-    pub(super) fn new(lines: usize, rows: usize) -> Self {
+    /// It has no rows yet.
+    pub(super) fn with_room(lines: usize, rows: usize) -> Self {
         Self {
             lines: vec![LineAmounts::default(); lines],
-            totals: vec![0; rows],
+            totals: Vec::with_capacity(rows),
             rejected: Vec::new(),
             #[cfg(test)]
             priced_plainly: 0,
         }
     }
 
-    #[inline]
-    pub(super) fn set_cents(&mut self, line: usize, row: usize, cents: i64) {
-        self.lines[line].cents.set(row, cents, self.totals.len());
+    /// Adds so many rows, to be filled in.
+    pub(super) fn next_span(&mut self, count: usize) -> PricedSpan<'_> {
+        let rows = self.totals.len()..self.totals.len() + count;
+        self.totals.resize(rows.end, 0);
+        PricedSpan { priced: self, rows }
     }
 
-    #[inline]
-    pub(super) fn set_ccf(&mut self, line: usize, row: usize, ccf: i64) {
-        self.lines[line].ccf.set(row, ccf, self.totals.len());
+    /// Makes a row of each of `positions`. One that is past the end gives a row of zeros.
+    pub(super) fn rearrange(&mut self, positions: &[u32]) {
+        let mut copy = Vec::new();
+        let mut rearrange = |column: &mut Vec<i64>| {
+            // Copying reads the column in order, which brings it into the cache far sooner than
+            // picking its cells would.
+            copy.clone_from(column);
+            let copy = &copy[..];
+            let cell_at = |&position: &u32| copy.get(position as usize).copied().unwrap_or(0);
+            column.clear();
+            column.extend(positions.iter().map(cell_at));
+        };
+        for column in self.line_columns().filter(|column| !column.is_empty()) {
+            rearrange(column);
+        }
+        rearrange(&mut self.totals);
     }
 
     pub(super) fn set_bill(&mut self, row: usize, bill: &Bill) {
+        let rows = self.totals.len();
         for line in &bill.lines {
-            self.set_cents(line.index, row, line.amount.cents());
+            let amounts = &mut self.lines[line.index];
+            amounts.cents.set(row, line.amount.cents(), rows);
             if let Some(ccf) = line.ccf {
-                self.set_ccf(line.index, row, ccf.0);
+                amounts.ccf.set(row, ccf.0, rows);
             }
         }
         self.totals[row] = bill.total.cents();
@@ -115,26 +131,47 @@ impl Priced {
         (self.priced_plainly += 1);
     }
 
-    /// Undoes what the kernel wrote of a row before it gave up.
-    pub(super) fn clear(&mut self, row: usize) {
-        for column in self.columns() {
-            if let Some(value) = column.get_mut(row) {
-                *value = 0;
-            }
-        }
-    }
-
-    /// Brings each column that is in use to its full length.
-    pub(super) fn complete(&mut self) {
-        let rows = self.totals.len();
-        for column in self.columns().filter(|column| !column.is_empty()) {
-            column.resize(rows, 0);
-        }
-    }
-
-    fn columns(&mut self) -> impl Iterator<Item = &mut Vec<i64>> {
+    fn line_columns(&mut self) -> impl Iterator<Item = &mut Vec<i64>> {
         self.lines
             .iter_mut()
             .flat_map(|line| [&mut line.cents.0, &mut line.ccf.0])
+    }
+}
+
+/// The last rows of some amounts, while the kernel writes them.
+pub(super) struct PricedSpan<'a> {
+    priced: &'a mut Priced,
+    rows: Range<usize>,
+}
+
+impl PricedSpan<'_> {
+    #[inline]
+    pub fn cents(&mut self, line: usize) -> &mut [i64] {
+        let room = self.priced.totals.capacity();
+        self.priced.lines[line].cents.cells(self.rows.clone(), room)
+    }
+
+    #[inline]
+    pub fn ccf(&mut self, line: usize) -> &mut [i64] {
+        let room = self.priced.totals.capacity();
+        self.priced.lines[line].ccf.cells(self.rows.clone(), room)
+    }
+
+    pub fn totals(&mut self) -> &mut [i64] {
+        &mut self.priced.totals[self.rows.clone()]
+    }
+
+    /// It is empty for a line that these rows do not have.
+    pub fn written_cents(&self, line: usize) -> &[i64] {
+        let column = self.priced.lines[line].cents.values();
+        column.get(self.rows.clone()).unwrap_or_default()
+    }
+
+    /// Takes the rows away again.
+    pub fn discard(self) {
+        self.priced.totals.truncate(self.rows.start);
+        for column in self.priced.line_columns() {
+            column.truncate(self.rows.start);
+        }
     }
 }

@@ -1,6 +1,6 @@
-//! Prices batches. Each profile and period is resolved to a plan once, and the plans are kept.
+//! Prices batches, a group of billables with one profile and period at a time. Each such pair is
+//! resolved to a plan once, and the plans are kept.
 
-use std::borrow::Cow;
 use std::cell::RefCell;
 use std::sync::Arc;
 
@@ -8,21 +8,21 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::card::Card;
-use super::kernel::Kernel;
 use super::own_numbers::BatchNumbers;
 use super::plan::{CardForDays, Plan};
-use super::plan_store::{CardKey, PlanKey, PlanStore, Recipe, Vacancy, Way};
+use super::plan_store::{CardKey, Node, PlanStore, Recipe, Spot, Way};
 use super::priced::Priced;
+use super::profiles::{BatchProfiles, KnownProfile, PlanProfile, ProfileIds};
 use super::quantity::CardFacts;
 use super::questions::Questions;
 use super::rates::Rates;
+use super::runner::{KernelResults, ROWS_AT_ONCE, Runner};
 use crate::assembly::Billables;
 use crate::error::Result;
-use crate::reads::{Attributes, Profile};
 use crate::rejection::{Reason, RejectedRow};
-use crate::tables::columns::Numbering;
+use crate::tables::columns::{Grouped, Numbering};
 use crate::tariff::Tariff;
-use crate::units::{Day, Period};
+use crate::units::Period;
 
 /// A full cache starts again, so billables that all differ are slower but take no more memory.
 const PLANS_FOR_A_WORKER: usize = 100_000;
@@ -30,41 +30,22 @@ const PLANS_FOR_A_WORKER: usize = 100_000;
 const FEWEST_PLANS: usize = 4_000;
 /// A card is larger than a plan, and serves many.
 const PLANS_FOR_A_CARD: usize = 4;
-/// Plans are found for so many rows before any is run, so that the waits for memory overlap.
-const ROWS_AT_ONCE: usize = 256;
 
 /// One worker's way to price batches at some rates.
 pub(crate) struct Pricer<'a> {
     rates: &'a Rates,
     most_plans: usize,
-    /// A number for each profile that has been met, by which it is quicker to find.
-    profile_ids: HashMap<PlanProfile, u32>,
+    profile_ids: ProfileIds,
     /// `None` stands for billables that are left to the plain pricing.
     cards: HashMap<CardKey, Option<Arc<Card>>>,
     plans: PlanStore,
 }
 
-/// All but their period that the billables of one plan have in common.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct PlanProfile {
-    profile: Profile,
-    /// By the tariff's histories.
-    divisors: Vec<Option<i64>>,
-    /// By the tariff's attributes.
-    dropped_places: Vec<u32>,
-    bill_date: Option<Day>,
-}
-
-struct KnownProfile {
-    id: u32,
-    common: PlanProfile,
-}
-
-/// The profiles of a batch.
-struct BatchProfiles<'b> {
-    known: Vec<KnownProfile>,
-    /// For each row, its position in `known`.
-    numbers: Cow<'b, [u32]>,
+/// The first billable of a group, whose plans serve the rest.
+struct Group<'g> {
+    batch: &'g BatchNumbers<'g>,
+    known: &'g KnownProfile,
+    period: Period,
 }
 
 impl<'a> Pricer<'a> {
@@ -99,49 +80,83 @@ impl<'a> Pricer<'a> {
     ) -> Result<Priced> {
         let tariff = self.tariff();
         let batch = BatchNumbers::of(tariff, billables);
-        let profiles = self.identify(&batch);
-        let mut narrow = Kernel::<i64>::new(tariff, &batch);
-        let mut wide = Kernel::<i128>::new(tariff, &batch);
-        let mut priced = Priced::new(tariff.lines.len(), billables.len());
-        let mut wanted = (0..billables.len()).filter(|&row| is_wanted(row));
-        let mut found = Vec::with_capacity(ROWS_AT_ONCE);
-        loop {
-            self.make_room();
-            found.clear();
-            for row in wanted.by_ref().take(ROWS_AT_ONCE) {
-                found.push((row, self.way_to_price(&batch, &profiles, row)));
-            }
-            if found.is_empty() {
-                priced.complete();
-                return Ok(priced);
-            }
-            for &(row, way) in &found {
-                if let Some(plan) = self.plans.plan(way) {
-                    let outcome = narrow.price(plan, row, &mut priced);
-                    let outcome = outcome.or_else(|| wide.price(plan, row, &mut priced));
-                    if outcome.is_some() {
-                        continue;
-                    }
-                    priced.clear(row);
-                }
-                self.price_plainly(billables, row, &mut priced)?;
+        if self.profile_ids.len() > self.most_plans {
+            self.profile_ids.clear();
+            self.cards.clear();
+            self.plans = PlanStore::default();
+        }
+        let profiles = BatchProfiles::of(tariff, &batch, &mut self.profile_ids);
+        let mut runner = Runner::new(tariff, &batch);
+        let mut planned = Vec::with_capacity(billables.len());
+        for row in (0..billables.len()).filter(|&row| is_wanted(row)) {
+            if billables.rejections.get(row).is_some() || billables.values.changes_in_period(row) {
+                runner.leave(&[row as u32]);
+            } else {
+                planned.push(row as u32);
             }
         }
+
+        let groups = self.group(&planned, &profiles, &billables.periods);
+        for rows in groups.iter().filter(|rows| !rows.is_empty()) {
+            self.make_room();
+            let group = Group {
+                batch: &batch,
+                known: profiles.of_row(rows[0]),
+                period: billables.periods[rows[0] as usize],
+            };
+            self.price_from(group.known.root(group.period), &group, rows, &mut runner);
+        }
+
+        let KernelResults { mut priced, left } = runner.finish();
+        for row in left {
+            self.price_plainly(billables, row as usize, &mut priced)?;
+        }
+        Ok(priced)
     }
 
-    #[inline(always)]
-    fn way_to_price(&mut self, batch: &BatchNumbers, profiles: &BatchProfiles, row: usize) -> Way {
-        let billables = batch.billables;
-        if billables.rejections.get(row).is_some() || billables.values.changes_in_period(row) {
-            return Way::PLAIN;
+    /// Some `rows` by their plans, where those are known, and otherwise by profile and period.
+    ///
+    /// The plans come in the order of their making, which is also their order in memory.
+    fn group(&self, rows: &[u32], profiles: &BatchProfiles, periods: &[Period]) -> Grouped<u32> {
+        let Numbering {
+            mut numbers,
+            first_rows,
+        } = profiles.number_with_periods(rows, periods);
+        let mut group_count = self.plans.plan_count();
+        let mut groups_of_keys = Vec::with_capacity(first_rows.len());
+        for row in first_rows.into_iter().map(|first| rows[first]) {
+            let root = profiles.of_row(row).root(periods[row as usize]);
+            groups_of_keys.push(self.plans.plan_number_at(root).unwrap_or_else(|| {
+                group_count += 1;
+                group_count - 1
+            }));
         }
-        let known = &profiles.known[profiles.numbers[row] as usize];
-        let key = PlanKey {
-            profile_id: known.id,
-            period: billables.periods[row].key(),
-        };
-        let found = self.plans.find(key, batch, row);
-        found.unwrap_or_else(|vacancy| self.add_plan(&vacancy, known, batch, row))
+        for number in &mut numbers {
+            *number = groups_of_keys[*number as usize];
+        }
+        Grouped::of(rows.iter().copied(), &numbers, group_count as usize)
+    }
+
+    /// Prices those `rows` of a group whose answers so far have led them to `spot`.
+    fn price_from(&mut self, spot: Spot, group: &Group, rows: &[u32], runner: &mut Runner) {
+        let node = self.plans.node_at(spot);
+        match node.unwrap_or_else(|| self.add_plan(spot, group, rows[0])) {
+            Node::End(way) => match self.plans.plan(way) {
+                Some(plan) => runner.run(plan, rows),
+                None => runner.leave(rows),
+            },
+            Node::Fork(fork) => {
+                let question = self.plans.question(fork);
+                let chunks = rows.chunks(ROWS_AT_ONCE);
+                let answers =
+                    Vec::from_iter(chunks.flat_map(|it| question.answers(group.batch, it)));
+                let numbering = Numbering::of_runs(answers.iter());
+                let parts = numbering.grouped(rows.iter().copied());
+                for (rows, &first) in parts.iter().zip(&numbering.first_rows) {
+                    self.price_from(spot.past(fork, answers[first]), group, rows, runner);
+                }
+            }
+        }
     }
 
     fn make_room(&mut self) {
@@ -153,72 +168,12 @@ impl<'a> Pricer<'a> {
         }
     }
 
-    fn identify<'b>(&mut self, batch: &BatchNumbers<'b>) -> BatchProfiles<'b> {
-        if self.profile_ids.len() > self.most_plans {
-            self.profile_ids.clear();
-            self.cards.clear();
-            self.plans = PlanStore::default();
-        }
-        let billables = batch.billables;
-        let Billables {
-            attributes, values, ..
-        } = billables;
-        let mut known = Vec::new();
-        let Some(numbering) = number_by_service_values(billables) else {
-            for profile in &attributes.profiles {
-                known.push(self.know(profile, batch, Vec::new(), None));
-            }
-            let numbers = Cow::from(&attributes.profile_numbers);
-            return BatchProfiles { known, numbers };
-        };
-        for row in numbering.first_rows {
-            let divisors = values
-                .histories
-                .iter()
-                .map(|it| it.divisors.get(row))
-                .collect();
-            known.push(self.know(
-                attributes.profile(row),
-                batch,
-                divisors,
-                values.bill_date(row),
-            ));
-        }
-        let numbers = Cow::from(numbering.numbers);
-        BatchProfiles { known, numbers }
-    }
-
-    fn know(
-        &mut self,
-        profile: &Profile,
-        batch: &BatchNumbers,
-        divisors: Vec<Option<i64>>,
-        bill_date: Option<Day>,
-    ) -> KnownProfile {
-        let common = PlanProfile {
-            profile: with_default_measures(self.tariff(), profile, &batch.billables.attributes),
-            divisors,
-            dropped_places: batch.dropped_places(),
-            bill_date,
-        };
-        let next_id = self.profile_ids.len() as u32;
-        let id = *self.profile_ids.entry(common.clone()).or_insert(next_id);
-        KnownProfile { id, common }
-    }
-
     #[cold]
-    fn add_plan(
-        &mut self,
-        vacancy: &Vacancy,
-        known: &KnownProfile,
-        batch: &BatchNumbers,
-        row: usize,
-    ) -> Way {
-        let questions = Questions::to(batch, row);
-        let way = self.make_plan(known, batch.billables.periods[row], &questions);
+    fn add_plan(&mut self, spot: Spot, group: &Group, row: u32) -> Node {
+        let questions = Questions::to(group.batch, row);
+        let way = self.make_plan(group.known, group.period, &questions);
         let way = way.unwrap_or(Way::PLAIN);
-        self.plans.fill(vacancy, &questions.into_answers(), way);
-        way
+        self.plans.fill(spot, &questions.into_answers(), way)
     }
 
     fn make_plan(
@@ -308,31 +263,4 @@ impl<'a> Pricer<'a> {
         }
         Ok(())
     }
-}
-
-/// Numbers the rows by profile, divisors and bill date, unless the batch has only the first.
-fn number_by_service_values(billables: &Billables) -> Option<Numbering> {
-    let values = &billables.values;
-    let divisors = values.histories.iter().map(|history| &history.divisors);
-    let mut numbering: Option<Numbering> = None;
-    for column in divisors.chain(&values.bill_dates) {
-        let so_far = numbering.as_ref().map(|it| &it.numbers);
-        let so_far = so_far.unwrap_or(&billables.attributes.profile_numbers);
-        numbering = Some(Numbering::of_runs(
-            so_far.iter().copied().zip(column.words()),
-        ));
-    }
-    numbering
-}
-
-/// A measured attribute that no billable of a batch has is its default, and so needs no program.
-fn with_default_measures(tariff: &Tariff, profile: &Profile, batch: &Attributes) -> Profile {
-    let mut profile = profile.clone();
-    for &index in &tariff.schedules[profile.schedule].attributes {
-        let attribute = &tariff.attributes[index];
-        if attribute.is_measured && batch.measures[index].is_none() {
-            profile.attributes[index].clone_from(&attribute.default);
-        }
-    }
-    profile
 }

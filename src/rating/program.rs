@@ -4,13 +4,11 @@ use std::sync::Arc;
 
 use super::integers::multiply;
 use super::own_numbers::{BatchNumbers, OwnNumbers};
-use super::word::{Divisor, Word};
+use super::word::{Divisor, Word, update, update_with};
 use crate::tariff::formula::Operator;
 use crate::units::Rounding;
 
-/// It has a tag of its own, which is quicker to read than one hidden in a field.
 #[derive(Clone, Debug, PartialEq)]
-#[repr(u8)]
 pub(super) enum Program {
     /// The ten-thousandths of the use, in the tariff's unit.
     Usage,
@@ -54,7 +52,6 @@ pub(super) struct Division {
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Term {
     pub factor: i64,
-    /// It is held in place, so that the terms of a sum lie together.
     pub program: Program,
 }
 
@@ -101,74 +98,94 @@ impl Program {
         matches!(self, Self::Binary { operator, .. } if !matches!(operator, Multiply | Min | Max))
     }
 
-    /// Its result for a billable, as a question that decides the billable's plan.
-    #[inline]
-    pub fn answer(&self, batch: &BatchNumbers, row: usize) -> Option<i64> {
-        let narrow = self.run(&mut OwnNumbers::of(batch, row));
-        narrow.or_else(|| self.run::<i128>(&mut OwnNumbers::of(batch, row))?.narrow())
+    /// Its result for each of some billables, as a question that decides their plans.
+    pub fn answers(&self, batch: &BatchNumbers, rows: &[u32]) -> Vec<Option<i64>> {
+        match self.run::<i64>(&mut OwnNumbers::of(batch, rows)) {
+            Some(answers) => answers.into_iter().map(Some).collect(),
+            None => rows.iter().map(|&row| self.answer(batch, row)).collect(),
+        }
     }
 
-    /// `None` if a number is missing or too large.
-    #[inline(always)]
-    pub fn run<W: Word>(&self, numbers: &mut OwnNumbers<W>) -> Option<W> {
-        // The leaves are inlined into their callers, which spares most of the calls.
-        let leaf = match self {
+    /// The same for one billable.
+    pub fn answer(&self, batch: &BatchNumbers, row: u32) -> Option<i64> {
+        self.run::<i128>(&mut OwnNumbers::of(batch, &[row]))?[0].narrow()
+    }
+
+    /// Its result for each billable. `None` if a number of any is missing or too large.
+    pub fn run<W: Word>(&self, numbers: &mut OwnNumbers<W>) -> Option<Vec<W>> {
+        match self {
             Self::Usage => numbers.usage(),
             Self::Measure(attribute) => numbers.measure(*attribute),
+            Self::HasMeasure(attribute) => numbers.has_measure(*attribute),
             Self::History(index) => numbers.history(*index),
-            Self::Sum { constant, terms } if terms.is_empty() => return W::of(*constant),
-            compound => return compound.run_compound(numbers),
-        };
-        leaf.map(W::from)
-    }
-
-    fn run_compound<W: Word>(&self, numbers: &mut OwnNumbers<W>) -> Option<W> {
-        match self {
+            Self::Deducted => numbers.deducted(),
             Self::Sum { constant, terms } => {
-                let mut sum = W::of(*constant)?;
+                let mut sums = vec![W::of(*constant)?; numbers.len()];
                 for term in terms {
-                    let value = term.program.run(numbers)?;
-                    sum = sum.plus(value.times(term.factor.into())?)?;
+                    let factor = W::from(term.factor);
+                    update_with(&mut sums, term.program.run(numbers)?, |sum, value| {
+                        sum.plus(value.times(factor)?)
+                    })?;
                 }
-                Some(sum)
+                Some(sums)
             }
             Self::Binary {
                 operator,
                 left,
                 right,
-            } => {
-                let left = left.run(numbers)?;
-                let right = right.run(numbers)?;
-                match operator {
-                    Operator::Multiply => left.times(right),
-                    Operator::Min => Some(left.min(right)),
-                    Operator::Max => Some(left.max(right)),
-                    comparison => Some(truth(comparison.holds(left.cmp(&right)))),
-                }
-            }
+            } => combine(*operator, left.run(numbers)?, right.run(numbers)?),
             Self::If {
                 condition,
                 then,
                 otherwise,
             } => {
-                let holds = !condition.run(numbers)?.is_zero();
-                let branch = if holds { then } else { otherwise };
-                branch.run(numbers)
+                let conditions = condition.run(numbers)?;
+                let mut results = vec![W::zero(); numbers.len()];
+                then.run_where(|at| !conditions[at].is_zero(), numbers, &mut results)?;
+                otherwise.run_where(|at| conditions[at].is_zero(), numbers, &mut results)?;
+                Some(results)
             }
             Self::Divide(division) => numbers.once(&**division, |numbers| {
-                let dividend = division.dividend.run(numbers)?;
-                dividend.over_rounding(&division.divisor, division.rounding)
+                let mut values = division.dividend.run(numbers)?;
+                update(&mut values, |value| {
+                    value.over_rounding(&division.divisor, division.rounding)
+                })?;
+                Some(values)
             }),
-            Self::HasMeasure(attribute) => Some(truth(numbers.given_measure(*attribute).is_some())),
-            Self::Deducted => Some(numbers.deducted().into()),
-            Self::Usage | Self::Measure(_) | Self::History(_) | Self::Fail => None,
+            Self::Fail => None,
         }
+    }
+
+    /// Sets the `results` at the chosen positions. The other billables may lack what it needs.
+    fn run_where<W: Word>(
+        &self,
+        is_chosen: impl Fn(usize) -> bool,
+        numbers: &OwnNumbers<W>,
+        results: &mut [W],
+    ) -> Option<()> {
+        let chosen = numbers.rows().enumerate().filter(|&(at, _)| is_chosen(at));
+        let (positions, rows): (Vec<usize>, Vec<u32>) =
+            chosen.map(|(at, row)| (at, row as u32)).unzip();
+        if !rows.is_empty() {
+            let values = self.run(&mut numbers.of_rows(&rows))?;
+            for (position, value) in positions.into_iter().zip(values) {
+                results[position] = value;
+            }
+        }
+        Some(())
     }
 }
 
-#[inline]
-fn truth<W: Word>(holds: bool) -> W {
-    i64::from(holds).into()
+fn combine<W: Word>(operator: Operator, mut lefts: Vec<W>, rights: Vec<W>) -> Option<Vec<W>> {
+    match operator {
+        Operator::Multiply => update_with(&mut lefts, rights, W::times),
+        Operator::Min => update_with(&mut lefts, rights, |left, right| Some(left.min(right))),
+        Operator::Max => update_with(&mut lefts, rights, |left, right| Some(left.max(right))),
+        comparison => update_with(&mut lefts, rights, |left, right| {
+            Some(i64::from(comparison.holds(left.cmp(&right))).into())
+        }),
+    }?;
+    Some(lefts)
 }
 
 /// A number times a program's result, or just the number if there is no program.
@@ -178,13 +195,14 @@ pub(super) struct Multiple {
 }
 
 impl Multiple {
-    #[inline]
-    pub fn run<W: Word>(&self, numbers: &mut OwnNumbers<W>) -> Option<W> {
+    pub fn run<W: Word>(&self, numbers: &mut OwnNumbers<W>) -> Option<Vec<W>> {
         let factor = W::of(self.factor)?;
-        match &self.program {
-            Some(program) => factor.times(program.run(numbers)?),
-            None => Some(factor),
-        }
+        let Some(program) = &self.program else {
+            return Some(vec![factor; numbers.len()]);
+        };
+        let mut values = program.run(numbers)?;
+        update(&mut values, |value| value.times(factor))?;
+        Some(values)
     }
 }
 

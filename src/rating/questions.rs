@@ -17,14 +17,14 @@ pub(super) struct Answer {
 
 pub(super) struct Questions<'a> {
     batch: &'a BatchNumbers<'a>,
-    row: usize,
+    row: u32,
     /// Each question once, in the order of their first asking.
     answers: RefCell<Vec<Answer>>,
     times_asked: Cell<usize>,
 }
 
 impl<'a> Questions<'a> {
-    pub fn to(batch: &'a BatchNumbers<'a>, row: usize) -> Self {
+    pub fn to(batch: &'a BatchNumbers<'a>, row: u32) -> Self {
         Self {
             batch,
             row,

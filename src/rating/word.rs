@@ -1,14 +1,24 @@
 //! The integers that the kernel works in. Nearly every bill fits 64 bits, and the rest get 128.
 
 use num_integer::Integer;
-use num_traits::{CheckedAdd, Signed};
+use num_traits::{CheckedAdd, CheckedSub, Signed};
 
 use super::integers::multiply;
-use crate::units::{Rounding, divide_rounding};
+use crate::tables::vectorised;
+use crate::units::{Money, Rounding, divide_rounding};
 
 /// Each step gives `None` where its result does not fit.
 pub(super) trait Word:
-    Copy + Default + Integer + Signed + CheckedAdd + From<i64> + TryFrom<i128> + Into<i128>
+    Copy
+    + Default
+    + Integer
+    + Signed
+    + CheckedAdd
+    + CheckedSub
+    + From<i64>
+    + TryFrom<i128>
+    + Into<i128>
+    + 'static
 {
     fn times(self, other: Self) -> Option<Self>;
 
@@ -48,6 +58,40 @@ pub(super) trait Word:
     fn narrow(self) -> Option<i64> {
         i64::of(self.into())
     }
+
+    /// Itself, if it is no more cents than a bill can have.
+    #[inline]
+    fn to_cents(self) -> Option<i64> {
+        Money::from_cents(self.into()).map(Money::cents)
+    }
+}
+
+/// Replaces each cell by what `step` makes of it. It stops at the first `None`.
+#[inline(always)]
+pub(super) fn update<T: Copy>(cells: &mut [T], step: impl Fn(T) -> Option<T>) -> Option<()> {
+    for cell in cells {
+        *cell = step(*cell)?;
+    }
+    Some(())
+}
+
+/// The same, where each step also takes the next of `others`.
+#[inline(always)]
+pub(super) fn update_with<T: Copy, Other>(
+    cells: &mut [T],
+    others: impl IntoIterator<Item = Other>,
+    step: impl Fn(T, Other) -> Option<T>,
+) -> Option<()> {
+    let pairs = cells.iter_mut().zip(others);
+    vectorised(
+        #[inline(always)]
+        move || {
+            for (cell, other) in pairs {
+                *cell = step(*cell, other)?;
+            }
+            Some(())
+        },
+    )
 }
 
 impl Word for i64 {
@@ -81,7 +125,7 @@ impl Word for i128 {
 ///
 /// The method is Granlund and Montgomery's, in "Division by invariant integers using
 /// multiplication" (1994), theorem 4.2. It is exact for dividends below 2^63.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Divisor {
     pub value: i128,
     half: i64,

@@ -81,13 +81,14 @@ impl Registers {
     }
 
     /// Whether a row is of this form. A row that should be one reading always is.
+    #[inline]
     pub fn has_readings(&self, row: usize) -> bool {
         self.previous.as_ref().is_none_or(|previous| {
             previous.get(row) != Parsed::Absent || self.current.get(row) != Parsed::Absent
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn reading(&self, row: usize, unit: Unit) -> Result<RegisterReading, RegisterFault> {
         let mut reading = RegisterReading {
             previous: None,

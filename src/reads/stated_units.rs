@@ -40,6 +40,15 @@ impl StatedUnits {
         self.units[self.cells.codes[row] as usize]
     }
 
+    /// Those whose unit is absent or unknown.
+    pub fn rows_without_unit(&self) -> Vec<usize> {
+        if !self.units.contains(&None) {
+            return Vec::new();
+        }
+        let rows = 0..self.cells.codes.len();
+        rows.filter(|&row| self.get(row).is_none()).collect()
+    }
+
     pub fn is_absent(&self, row: usize) -> bool {
         is_absent(self.cells.get(row))
     }

@@ -147,7 +147,7 @@ impl UsageFiller<'_> {
             }
             self.fill("usage", unit, &given);
         }
-        if (0..self.cells.len()).all(|row| stated.get(row).is_some()) {
+        if stated.rows_without_unit().is_empty() {
             return Ok(());
         }
         let given = self.cells.numbers_or_absent("usage", Volume::PLACES)?;
@@ -163,25 +163,15 @@ impl UsageFiller<'_> {
         let rows = self.cells.len();
         let stated = StatedUnits::of_reads(self.cells)?;
         let stated = stated.unwrap_or_else(|| StatedUnits::new(Coded::repeating("ccf", rows)));
-        for unit in stated.distinct() {
-            let mut uses = ParsedColumn::all_absent(rows);
-            for row in 0..rows {
-                if stated.get(row) != Some(unit) || !self.awaits(&registers, row) {
-                    continue;
-                }
-                match self.use_of_register(&registers, row, unit) {
-                    Ok(used) => uses.set(row, used),
-                    Err(fault) => self
-                        .rejections
-                        .reject(row, || fault.rejection(self.cells, row)),
-                }
+        if self.reader.is_gathered {
+            self.keep_readings(&registers, &stated);
+        } else {
+            for unit in stated.distinct() {
+                self.fill_from_advances(&registers, &stated, unit);
             }
-            let tariff = &self.reader.tariff;
-            let unit_of_uses = tariff.whole_units.map_or(unit, |_| tariff.unit);
-            self.fill(registers.name, unit_of_uses, &uses);
         }
-        for row in 0..rows {
-            if stated.get(row).is_none() && self.awaits(&registers, row) {
+        for row in stated.rows_without_unit() {
+            if self.awaits(&registers, row) {
                 self.rejections.reject(row, || stated.no_unit(row));
             }
         }
@@ -194,7 +184,41 @@ impl UsageFiller<'_> {
         self.lacks_use(row) && registers.has_readings(row)
     }
 
-    /// It is absent where the reading is kept for assembly.
+    /// Keeps each reading as it is, for assembly.
+    fn keep_readings(&mut self, registers: &Registers, stated: &StatedUnits) {
+        for (row, metered) in self.decoded.metered.iter_mut().enumerate() {
+            if let (Metered::Nothing, Some(unit)) = (&metered, stated.get(row))
+                && registers.has_readings(row)
+            {
+                match registers.reading(row, unit) {
+                    Ok(reading) => *metered = Metered::Register(reading),
+                    Err(fault) => self
+                        .rejections
+                        .reject(row, || fault.rejection(self.cells, row)),
+                }
+            }
+        }
+    }
+
+    /// Fills in the rows whose registers count in `unit`.
+    fn fill_from_advances(&mut self, registers: &Registers, stated: &StatedUnits, unit: Unit) {
+        let mut uses = ParsedColumn::all_absent(self.cells.len());
+        for row in 0..self.cells.len() {
+            if stated.get(row) != Some(unit) || !self.awaits(registers, row) {
+                continue;
+            }
+            match self.use_of_register(registers, row, unit) {
+                Ok(used) => uses.set(row, used),
+                Err(fault) => self
+                    .rejections
+                    .reject(row, || fault.rejection(self.cells, row)),
+            }
+        }
+        let tariff = &self.reader.tariff;
+        let unit_of_uses = tariff.whole_units.map_or(unit, |_| tariff.unit);
+        self.fill(registers.name, unit_of_uses, &uses);
+    }
+
     #[inline]
     fn use_of_register(
         &mut self,
@@ -203,10 +227,6 @@ impl UsageFiller<'_> {
         unit: Unit,
     ) -> Result<Parsed, RegisterFault> {
         let reading = registers.reading(row, unit)?;
-        if self.reader.is_gathered {
-            self.decoded.metered[row] = Metered::Register(reading);
-            return Ok(Parsed::Absent);
-        }
         let advance = reading.previous.and_then(|it| reading.advance_from(it));
         let advance = advance.ok_or_else(|| RegisterFault::fall(reading))?;
         if advance.rolled_over {

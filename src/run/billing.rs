@@ -13,7 +13,7 @@ use crate::bills::{BillSchema, Billed, Revenue};
 use crate::error::{Result, Setting, message};
 use crate::rating::Pricer;
 use crate::reads::Ids;
-use crate::rejection::{RejectedRow, accepted_rows};
+use crate::rejection::RejectedRow;
 use crate::tables::{Encoding, Layout, ReadLog, TableWriter, is_guarded_in_csv};
 use crate::tariff::Tariff;
 use crate::words::{counted, list};
@@ -144,12 +144,15 @@ pub(crate) fn count_unknown_histories(
     rejected: &[RejectedRow],
 ) -> Vec<u64> {
     let mut counts = vec![0; tariff.histories.len()];
-    if counts.is_empty() {
-        return counts;
-    }
-    for row in accepted_rows(billables.len(), rejected) {
-        for &index in &tariff.schedules[billables.schedule(row)].histories {
-            counts[index] += u64::from(billables.values.histories[index].digits.get(row).is_none());
+    for (index, count) in counts.iter_mut().enumerate() {
+        let cells = billables.values.histories[index].digits.iter();
+        let lacking = cells.enumerate().filter(|(_, cell)| cell.is_none());
+        for (row, _) in lacking {
+            let is_asked = tariff.schedules[billables.schedule(row)]
+                .histories
+                .contains(&index);
+            let is_billed = rejected.binary_search_by_key(&row, |it| it.row).is_err();
+            *count += u64::from(is_asked && is_billed);
         }
     }
     counts

@@ -48,6 +48,7 @@ mod table_file;
 mod tests;
 mod times;
 mod totals;
+mod vectors;
 mod workbook;
 mod zip_contents;
 
@@ -81,4 +82,5 @@ pub(crate) use short_copy::{append_first, first_word};
 pub(crate) use table::Table;
 pub(crate) use times::{SECONDS_IN_DAY, SECONDS_IN_HOUR, WrittenTime};
 pub(crate) use totals::is_totals_label;
+pub(crate) use vectors::vectorised;
 pub(crate) use workbook::{ChartKind, ChartedSeries, WorkbookChart, write_workbook};

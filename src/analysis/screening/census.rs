@@ -10,7 +10,7 @@ use super::suspect::ScreenedRead;
 use crate::assembly::FileRow;
 use crate::error::Result;
 use crate::run::{Job, JobBatch};
-use crate::tables::columns::Numbering;
+use crate::tables::columns::{Grouped, Numbering};
 use crate::tariff::Tariff;
 use crate::units::{Day, FiscalYear, Month, Period};
 
@@ -72,7 +72,7 @@ struct SortedBatch<'a> {
     batch: JobBatch<'a>,
     fingerprints: Vec<Fingerprint>,
     /// The rows that have the same last day and schedule, and are all rejected or all not.
-    groups: Vec<Vec<usize>>,
+    groups: Grouped<usize>,
 }
 
 impl Census {
@@ -119,7 +119,7 @@ impl Census {
 
     fn add(&mut self, sorted: &SortedBatch) -> Result<()> {
         let billables = &sorted.batch.billables;
-        for rows in &sorted.groups {
+        for rows in sorted.groups.iter() {
             let period = billables.periods[rows[0]].dated();
             self.last_days.extend(period.map(|period| period.end));
             let month = period.map(|period| period.end.month());
@@ -183,7 +183,7 @@ impl<'a> SortedBatch<'a> {
             (last_day, is_accepted.then(|| billables.schedule(row)))
         }));
         Self {
-            groups: numbering.groups(rows.clone()),
+            groups: numbering.grouped(rows.clone()),
             fingerprints: rows.map(|row| Fingerprint::of(billables, row)).collect(),
             batch,
         }

@@ -15,7 +15,7 @@ use crate::assembly::Billables;
 use crate::bills::Alike;
 use crate::error::Result;
 use crate::rating::{BlockUse, Priced, Rates};
-use crate::tables::columns::Numbering;
+use crate::tables::columns::{Grouped, Numbering};
 use crate::tariff::model::Schedule;
 use crate::units::{Ratio, Unit, Volume};
 
@@ -68,7 +68,7 @@ impl<'a> Counter<'a> {
             blocks: self.count_blocks(billables, rows),
             ..Counts::default()
         };
-        for rows in &groups_of(billables, rows) {
+        for rows in groups_of(billables, rows).iter() {
             let group = self.group(billables, rows);
             let tiers = self.use_by_tier(&group, priced);
             self.add_months(&mut counts, &group, &tiers);
@@ -300,13 +300,13 @@ impl Group<'_> {
     }
 }
 
-fn groups_of(billables: &Billables, rows: &[usize]) -> Vec<Vec<usize>> {
+fn groups_of(billables: &Billables, rows: &[usize]) -> Grouped<usize> {
     let numbering = Numbering::of(rows.iter().map(|&row| {
         let profile = billables.attributes.profile_numbers[row];
         let bill_date = billables.values.bill_date(row);
         (profile, billables.periods[row].key(), bill_date)
     }));
-    numbering.groups(rows.iter().copied())
+    numbering.grouped(rows.iter().copied())
 }
 
 fn add_cents(counts: &mut Counts, group: &Group, proven: &Priced) {

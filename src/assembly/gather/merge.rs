@@ -13,6 +13,8 @@ pub(super) struct Merge<'a> {
     slices: Vec<Unpacker<'a>>,
     /// Only the rows of one account are ever unpacked at once, so they stay in the cache.
     rows: Vec<MeterRow<'a>>,
+    /// How many the latest step had.
+    accounts_in_step: usize,
 }
 
 /// Rows of one account that stand together in a slice.
@@ -34,6 +36,7 @@ impl<'a> Merge<'a> {
         Self {
             slices,
             rows: Vec::new(),
+            accounts_in_step: 0,
         }
     }
 
@@ -46,13 +49,15 @@ impl<'a> Merge<'a> {
         mut take: impl FnMut(&mut Vec<MeterRow<'a>>),
     ) {
         let stretches = self.next_stretches(before);
-        let numbering = Numbering::of(stretches.iter().map(|it| it.unpacker.account()));
+        let ids = stretches.iter().map(|it| it.unpacker.account());
+        let numbering = Numbering::of_about(ids, self.accounts_in_step);
+        self.accounts_in_step = numbering.first_rows.len();
         let firsts = numbering.first_rows.iter();
         let ids = firsts.map(|&first| stretches[first].unpacker.account());
         let mut accounts: Vec<_> = ids.zip(0..).collect();
         accounts.sort();
 
-        let by_account = numbering.grouped(&stretches);
+        let by_account = numbering.grouped(stretches.iter().copied());
         for (account, number) in accounts {
             let id = as_text(account.id());
             self.rows.clear();

@@ -18,7 +18,7 @@ use crate::tables::columns::{Coded, Integers};
 /// A part reads whole blocks, so smaller ones waste less reading and take more memory to list.
 pub(super) const ROWS_IN_BLOCK: usize = 128;
 /// About what a row with a short id and no extras takes.
-const USUAL_BYTES_OF_ROW: usize = 56;
+const USUAL_BYTES_OF_ROW: usize = 48;
 
 /// What the workers share while they pack.
 pub(crate) struct Packer<'a> {

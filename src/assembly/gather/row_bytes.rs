@@ -1,8 +1,9 @@
 //! The bytes of a row while it waits in a run.
 //!
 //! Every row goes through here twice, so its usual fields are a [`Head`] of fixed layout. Before
-//! that stands its account, and after it a tail with whatever else it has, which is left to
-//! `postcard`. The bytes never outlive the process, and so need no version.
+//! that stands its account. After it come those parts that it has: its [`Times`], its meter, and a
+//! tail with all else, which is left to `postcard`. The bytes never outlive the process, and so need
+//! no version.
 
 use serde::{Deserialize, Serialize};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
@@ -11,13 +12,14 @@ use super::account_key::AccountKey;
 use crate::assembly::meter_row::{Extras, MeterRow};
 use crate::assembly::trace::FileRow;
 use crate::reads::{Metered, OwnCells, RegisterReading, RowTime, UnitUse};
-use crate::tables::append_first;
 use crate::tables::columns::Clock;
+use crate::tables::{SECONDS_IN_DAY, append_first};
 use crate::units::{Day, Period, PeriodPrecision, Unit};
 
 /// A length that does not fit one byte is this, and then a whole word.
 const LONG: u8 = u8::MAX;
 
+/// These two are in the order of their declarations, as is [`Unit::ALL`].
 const FORMS: [PeriodPrecision; 3] = [
     PeriodPrecision::Days,
     PeriodPrecision::Month,
@@ -41,30 +43,60 @@ const SAYS_ROLLOVER: u16 = 1 << 6;
 const IS_ROLLOVER: u16 = 1 << 7;
 const HAS_METER: u16 = 1 << 8;
 const HAS_TAIL: u16 = 1 << 9;
+const HAS_TIMES: u16 = 1 << 10;
 
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout)]
 #[repr(C, packed)]
 struct Head {
-    row: u64,
+    /// Any higher bits are in the tail.
+    row: u32,
     /// Those of its use, or of its current reading.
     digits: i64,
     start: i32,
-    end: i32,
-    seconds: i32,
     profile: u32,
     flags: u16,
-    /// These three are positions in the lists of all their values.
-    form: u8,
-    clock: u8,
+    /// Its position in the list of all.
     unit: u8,
     /// 0 where they are not known.
     dials: u8,
+}
+
+/// When a row is, beyond the first day of its period.
+#[derive(Clone, Copy, PartialEq, FromBytes, IntoBytes, Immutable, KnownLayout)]
+#[repr(C, packed)]
+struct Times {
+    days_to_end: i32,
+    seconds: i32,
+    /// These two are positions in the lists of all their values.
+    form: u8,
+    clock: u8,
+}
+
+impl Times {
+    /// Those of a reading that has a bare date, which are not stored.
+    const OF_BARE_DATE: Self = Self {
+        days_to_end: 0,
+        seconds: SECONDS_IN_DAY as i32,
+        form: PeriodPrecision::Days as u8,
+        clock: Clock::Absent as u8,
+    };
+
+    #[inline]
+    fn of(row: &MeterRow) -> Self {
+        Self {
+            days_to_end: row.period.end.0 - row.period.start.0,
+            seconds: row.time.seconds,
+            form: row.period.form as u8,
+            clock: row.time.clock as u8,
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
 struct Tail<E> {
     previous_reading: Option<i64>,
     own_cells: u64,
+    high_bits_of_row: u32,
     extras: Option<E>,
 }
 
@@ -73,10 +105,20 @@ struct Tail<E> {
 pub(super) fn pack(row: &MeterRow, ids: &[u8], bytes: &mut Vec<u8>) {
     let register = row.register();
     let previous_reading = register.and_then(|it| it.previous);
-    let has_tail = previous_reading.is_some() || row.own_cells.0 != 0 || row.extras.is_some();
+    let high_bits_of_row = (row.source.row >> u32::BITS) as u32;
+    let has_tail = previous_reading.is_some()
+        || row.own_cells.0 != 0
+        || high_bits_of_row != 0
+        || row.extras.is_some();
+    let times = Times::of(row);
+    let has_times = times != Times::OF_BARE_DATE;
+    let parts = flag(HAS_TIMES, has_times) | flag(HAS_TAIL, has_tail);
     put_length(row.account.len(), bytes);
     append_first(bytes, ids, row.account.len());
-    bytes.extend_from_slice(Head::of(row, has_tail).as_bytes());
+    bytes.extend_from_slice(Head::of(row, parts).as_bytes());
+    if has_times {
+        bytes.extend_from_slice(times.as_bytes());
+    }
     if !row.meter.is_empty() {
         put_length(row.meter.len(), bytes);
         bytes.extend_from_slice(row.meter.as_bytes());
@@ -85,6 +127,7 @@ pub(super) fn pack(row: &MeterRow, ids: &[u8], bytes: &mut Vec<u8>) {
         let tail = Tail {
             previous_reading,
             own_cells: row.own_cells.0,
+            high_bits_of_row,
             extras: row.extras.as_deref(),
         };
         put_tail(&tail, bytes);
@@ -112,23 +155,20 @@ fn put_length(length: usize, bytes: &mut Vec<u8>) {
 }
 
 impl Head {
+    /// `parts` are the flags of those that follow it.
     #[inline]
-    fn of(row: &MeterRow, has_tail: bool) -> Self {
+    fn of(row: &MeterRow, parts: u16) -> Self {
         let mut head = Self {
-            row: row.source.row,
+            row: row.source.row as u32,
             digits: 0,
             start: row.period.start.0,
-            end: row.period.end.0,
-            seconds: row.time.seconds,
             profile: row.profile,
             flags: flag(IS_ESTIMATED, row.is_estimated)
                 | flag(IS_HISTORY, row.is_history)
                 | flag(IS_START, row.time.is_start)
                 | flag(IS_END_DATE, row.time.is_end_date)
                 | flag(HAS_METER, !row.meter.is_empty())
-                | flag(HAS_TAIL, has_tail),
-            form: code(&FORMS, row.period.form),
-            clock: code(&CLOCKS, row.time.clock),
+                | parts,
             unit: 0,
             dials: 0,
         };
@@ -137,14 +177,14 @@ impl Head {
             Metered::Use(used) => {
                 head.flags |= HAS_USE;
                 head.digits = used.digits;
-                head.unit = code(&Unit::ALL, used.unit);
+                head.unit = used.unit as u8;
             }
             Metered::Register(register) => {
                 head.flags |= HAS_READING
                     | flag(SAYS_ROLLOVER, register.rollover.is_some())
                     | flag(IS_ROLLOVER, register.rollover == Some(true));
                 head.digits = register.current;
-                head.unit = code(&Unit::ALL, register.unit);
+                head.unit = register.unit as u8;
                 head.dials = register.dials.unwrap_or(0);
             }
         }
@@ -181,12 +221,6 @@ fn flag(bit: u16, is_set: bool) -> u16 {
     bit * u16::from(is_set)
 }
 
-#[inline]
-fn code<T: PartialEq>(all: &[T], value: T) -> u8 {
-    let position = all.iter().position(|it| *it == value);
-    position.expect("every value is listed") as u8
-}
-
 /// Reads back the rows that were packed into some bytes.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Unpacker<'a> {
@@ -209,6 +243,7 @@ impl<'a> Unpacker<'a> {
     pub fn skip_row(&mut self) {
         self.bytes();
         let head = self.head();
+        self.times(head);
         for _ in [HAS_METER, HAS_TAIL].into_iter().filter(|&it| head.has(it)) {
             self.bytes();
         }
@@ -219,6 +254,7 @@ impl<'a> Unpacker<'a> {
     pub fn row_of(&mut self, account: &'a str) -> MeterRow<'a> {
         self.bytes();
         let head = self.head();
+        let times = self.times(head);
         let mut meter = "";
         if head.has(HAS_METER) {
             meter = as_text(self.bytes());
@@ -226,6 +262,7 @@ impl<'a> Unpacker<'a> {
         let mut tail = Tail {
             previous_reading: None,
             own_cells: 0,
+            high_bits_of_row: 0,
             extras: None,
         };
         if head.has(HAS_TAIL) {
@@ -236,16 +273,16 @@ impl<'a> Unpacker<'a> {
             meter,
             source: FileRow {
                 file: self.file,
-                row: head.row,
+                row: u64::from(tail.high_bits_of_row) << u32::BITS | u64::from(head.row),
             },
             period: Period {
                 start: Day(head.start),
-                end: Day(head.end),
-                form: FORMS[usize::from(head.form)],
+                end: Day(head.start + times.days_to_end),
+                form: FORMS[usize::from(times.form)],
             },
             time: RowTime {
-                seconds: head.seconds,
-                clock: CLOCKS[usize::from(head.clock)],
+                seconds: times.seconds,
+                clock: CLOCKS[usize::from(times.clock)],
                 is_start: head.has(IS_START),
                 is_end_date: head.has(IS_END_DATE),
             },
@@ -263,6 +300,14 @@ impl<'a> Unpacker<'a> {
         let (head, rest) = Head::ref_from_prefix(self.rest).expect(DAMAGED);
         self.rest = rest;
         head
+    }
+
+    #[inline]
+    fn times(&mut self, head: &Head) -> Times {
+        if !head.has(HAS_TIMES) {
+            return Times::OF_BARE_DATE;
+        }
+        zerocopy::transmute!(self.array::<{ size_of::<Times>() }>())
     }
 
     #[inline]
@@ -300,6 +345,18 @@ pub(super) fn as_text(bytes: &[u8]) -> &str {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn each_value_is_listed_at_its_own_number() {
+        assert!(FORMS.iter().map(|&it| it as usize).eq(0..FORMS.len()));
+        assert!(CLOCKS.iter().map(|&it| it as usize).eq(0..CLOCKS.len()));
+        assert!(
+            Unit::ALL
+                .iter()
+                .map(|&it| it as usize)
+                .eq(0..Unit::ALL.len())
+        );
+    }
 
     #[test]
     fn a_row_with_long_ids_and_two_readings_comes_back_whole() {

@@ -10,7 +10,6 @@ use super::service_read::ServiceRead;
 use super::true_up::settle_estimates;
 use crate::assembly::meter_row::MeterRow;
 use crate::reads::RowKind;
-use crate::units::Period;
 
 /// The reads of each service in turn, by their last days.
 ///
@@ -32,10 +31,14 @@ pub(in crate::assembly) fn service_reads<'a>(
     } else {
         joined.extend(reads.into_iter().map(ServiceRead::of));
     }
-    sort_if_needed(&mut joined, |read| {
-        let Period { start, end, .. } = read.period();
-        (assembler.service(read.main.row), end, start)
+    let days_of = |read: &ServiceRead| (read.period().end, read.period().start);
+    // Nearly every account is one service, and in order already.
+    let is_in_order = joined.is_sorted_by(|a, b| {
+        days_of(a) <= days_of(b) && assembler.are_of_one_service(a.main.row, b.main.row)
     });
+    if !is_in_order {
+        joined.sort_by_key(|read| (assembler.service(read.main.row), days_of(read)));
+    }
     joined
 }
 
@@ -78,20 +81,15 @@ fn by_meter<'r, 'a>(
 ) -> Vec<&'r [&'a MeterRow<'a>]> {
     let first = meter_of(rows[0], assembler);
     if rows.iter().all(|row| meter_of(row, assembler) == first) {
-        sort_if_needed(rows, |row| time_of(row));
+        // Nearly all are in order already, and to see that takes half as many keys as a sort makes.
+        if !rows.iter().map(|row| time_of(row)).is_sorted() {
+            rows.sort_by_key(|row| time_of(row));
+        }
         return vec![rows];
     }
     rows.sort_by_key(|row| (meter_of(row, assembler), time_of(row)));
     rows.chunk_by(|a, b| meter_of(a, assembler) == meter_of(b, assembler))
         .collect()
-}
-
-/// Nearly all are in order already, and to see that takes half as many keys as a sort makes.
-#[inline]
-fn sort_if_needed<T, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
-    if !items.iter().map(&key).is_sorted() {
-        items.sort_by_key(key);
-    }
 }
 
 #[inline]

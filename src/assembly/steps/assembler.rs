@@ -68,6 +68,12 @@ impl Assembler<'_> {
     }
 
     #[inline]
+    pub(in crate::assembly) fn are_of_one_service(&self, a: &MeterRow, b: &MeterRow) -> bool {
+        let are_plainly_alike = a.profile == b.profile && a.extras.is_none() && b.extras.is_none();
+        are_plainly_alike || self.service(a) == self.service(b)
+    }
+
+    #[inline]
     pub fn kind(&self, row: &MeterRow) -> RowKind {
         self.files[row.source.file as usize].kind
     }

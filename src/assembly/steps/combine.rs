@@ -1,7 +1,6 @@
 //! Joins the reads of a service's several meters: end to end, and then side by side.
 
 use std::cmp::Reverse;
-use std::mem::replace;
 
 use foldhash::HashSet;
 
@@ -41,7 +40,7 @@ fn end_to_end<'a>(reads: Vec<MeterRead<'a>>, assembler: &Assembler) -> Vec<Servi
         let replaced =
             recent.filter(|it| is_replaced_by(&it.main, &read) && seams.are_open(&it.main, &read));
         match replaced.min_by_key(|it| Reverse(size(&it.main))) {
-            Some(earlier) => earlier.replaced.push(replace(&mut earlier.main, read)),
+            Some(earlier) => earlier.replace_main(read),
             None => joined.push(ServiceRead::of(read)),
         }
     }
@@ -120,8 +119,7 @@ fn side_by_side(reads: Vec<ServiceRead<'_>>) -> Vec<ServiceRead<'_>> {
         let end = periods.partition_point(|other| other.start <= period.end);
         for other in &mut left[first..end] {
             if let Some(other) = other.take_if(|other| runs_beside(other, &largest)) {
-                largest.beside.extend(other.replaced);
-                largest.beside.push(other.main);
+                largest.add_beside(other);
             }
         }
         joined.push(largest);

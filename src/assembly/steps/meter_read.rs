@@ -131,6 +131,7 @@ impl<'a> MeterRead<'a> {
     }
 
     /// Its use, if it has one.
+    #[inline]
     pub fn known_use(&self) -> Option<UnitUse> {
         *self.used.as_ref().ok()?
     }

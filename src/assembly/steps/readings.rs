@@ -20,6 +20,12 @@ pub(super) fn pair_readings<'a>(
     assembler: &Assembler,
     aside: &mut SetAside<'a>,
 ) -> Vec<MeterRead<'a>> {
+    let are_all_kept = assembler.settings.calendar.is_none()
+        && rows.iter().all(|row| row.register().is_some())
+        && rows.windows(2).all(|two| !is_same_day(&two[0], &two[1]));
+    if are_all_kept {
+        return pair(rows, assembler, aside);
+    }
     let mut readings = Vec::with_capacity(rows.len());
     for &row in rows {
         match row.register().is_none().then(|| row.fault()).flatten() {

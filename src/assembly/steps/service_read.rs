@@ -12,10 +12,16 @@ use crate::units::{Day, Period};
 pub(in crate::assembly) struct ServiceRead<'a> {
     /// The read that gives the meter's id and the attributes of the last day.
     pub main: MeterRead<'a>,
-    /// The reads of the meters that it replaced during the period, in order.
-    pub replaced: Vec<MeterRead<'a>>,
+    /// Nearly every bill is for one meter.
+    others: Option<Box<OtherReads<'a>>>,
+}
+
+#[derive(Default)]
+struct OtherReads<'a> {
+    /// The reads of the meters that the main one replaced during the period, in order.
+    replaced: Vec<MeterRead<'a>>,
     /// The reads of the meters that ran beside those.
-    pub beside: Vec<MeterRead<'a>>,
+    beside: Vec<MeterRead<'a>>,
 }
 
 /// The use of a service in one period.
@@ -28,16 +34,35 @@ pub(in crate::assembly) struct ServiceUse {
 impl<'a> ServiceRead<'a> {
     #[inline]
     pub fn of(main: MeterRead<'a>) -> Self {
-        Self {
-            main,
-            replaced: Vec::new(),
-            beside: Vec::new(),
-        }
+        Self { main, others: None }
+    }
+
+    #[inline]
+    pub fn replaced(&self) -> &[MeterRead<'a>] {
+        self.others.as_ref().map_or(&[], |others| &others.replaced)
+    }
+
+    #[inline]
+    pub fn beside(&self) -> &[MeterRead<'a>] {
+        self.others.as_ref().map_or(&[], |others| &others.beside)
+    }
+
+    /// Makes the read of a new meter the main one.
+    pub(super) fn replace_main(&mut self, new: MeterRead<'a>) {
+        let old = std::mem::replace(&mut self.main, new);
+        self.others.get_or_insert_default().replaced.push(old);
+    }
+
+    /// Takes in meters that ran beside its own. `other` has none beside it.
+    pub(super) fn add_beside(&mut self, other: Self) {
+        let beside = &mut self.others.get_or_insert_default().beside;
+        beside.extend(other.others.into_iter().flat_map(|it| it.replaced));
+        beside.push(other.main);
     }
 
     #[inline]
     pub fn period(&self) -> Period {
-        match self.replaced.first() {
+        match self.replaced().first() {
             Some(first) => Period::between(first.period.start, self.main.period.end),
             None => self.main.period,
         }
@@ -47,19 +72,33 @@ impl<'a> ServiceRead<'a> {
     #[inline]
     pub fn reads(&self) -> impl Iterator<Item = &MeterRead<'a>> {
         // Counting is quicker than a chain of three iterators, two of them nearly always empty.
-        let others = self.beside.len() + self.replaced.len();
-        (0..others + 1).map(
-            move |position| match position.checked_sub(self.beside.len()) {
-                _ if position == others => &self.main,
-                Some(position) => &self.replaced[position],
-                None => &self.beside[position],
-            },
-        )
+        let beside = self.beside();
+        let replaced = self.replaced();
+        let others = beside.len() + replaced.len();
+        (0..others + 1).map(move |position| match position.checked_sub(beside.len()) {
+            _ if position == others => &self.main,
+            Some(position) => &replaced[position],
+            None => &beside[position],
+        })
     }
 
     #[inline]
     pub fn is_of_one_meter(&self) -> bool {
-        self.replaced.is_empty() && self.beside.is_empty()
+        self.others.is_none()
+    }
+
+    /// Its use, if it is one sound row to bill, of one meter, with nothing else to it. Most are.
+    #[inline(always)]
+    pub fn plain_usage(&self, assembler: &Assembler) -> Option<Usage> {
+        let main = &self.main;
+        let is_plain = self.is_of_one_meter()
+            && main.row.extras.is_none()
+            && !main.row.is_history
+            && main.intervals.is_none()
+            && !main.rolled_over;
+        assembler
+            .converter
+            .convert(main.known_use().filter(|_| is_plain)?)
     }
 
     #[inline]
@@ -144,7 +183,7 @@ impl<'a> ServiceRead<'a> {
         assembler: &Assembler,
     ) -> Result<Vec<EarlierDays>, Rejection> {
         let main = &self.main;
-        if self.replaced.is_empty()
+        if self.replaced().is_empty()
             && main.intervals.is_none()
             && main.row.extras().earlier.is_empty()
         {
@@ -156,7 +195,7 @@ impl<'a> ServiceRead<'a> {
             next_day: self.period().start,
             days: Vec::new(),
         };
-        for read in self.replaced.iter().chain([main]) {
+        for read in self.replaced().iter().chain([main]) {
             stretches.add_read(read, assembler)?;
         }
         // The days of the last profile need no entry.

@@ -15,16 +15,22 @@ use arrow_array::types::{
     TimestampMillisecondType, TimestampNanosecondType, TimestampSecondType, UInt8Type, UInt16Type,
     UInt32Type, UInt64Type,
 };
-use arrow_array::{Array, ArrayRef, ArrowPrimitiveType, Date32Array, Int64Array, StringArray};
+use arrow_array::{
+    Array, ArrayRef, ArrowPrimitiveType, Date32Array, Int64Array, StringArray, StringViewArray,
+};
+use arrow_buffer::OffsetBuffer;
 use arrow_cast::display::{ArrayFormatter, FormatOptions};
 use arrow_schema::{DataType, TimeUnit};
 use chrono::{Offset, TimeZone};
 
 use crate::error::{Context, Result, error};
+use crate::tables::short_copy::append_first;
 
 const UNREADABLE: &str = "a column is of a type that cannot be read";
 /// Stands for a moment that has no date, and is far from any that we take.
 const NO_DAY: i32 = i32::MAX;
+/// What a view holds after its length, as the Arrow format lays it out.
+const MOST_INLINE_BYTES: u32 = 12;
 
 /// `None` for a column of any type but whole numbers that all fit.
 pub(crate) fn to_integers(array: &ArrayRef) -> Option<Int64Array> {
@@ -51,6 +57,9 @@ pub(super) fn to_strings(array: &ArrayRef) -> Result<StringArray> {
     match array.data_type() {
         DataType::Utf8 => Ok(array.as_string().clone()),
         DataType::LargeUtf8 => copied(array.as_string::<i64>().iter()),
+        DataType::Utf8View if are_inline(array.as_string_view()) => {
+            of_views(array.as_string_view())
+        }
         DataType::Utf8View => copied(array.as_string_view().iter()),
         DataType::Binary => copied(array.as_binary::<i32>().iter().map(utf8)),
         DataType::LargeBinary => copied(array.as_binary::<i64>().iter().map(utf8)),
@@ -62,6 +71,27 @@ pub(super) fn to_strings(array: &ArrayRef) -> Result<StringArray> {
         }
         _ => formatted(array),
     }
+}
+
+/// Whether every cell is a text that is short enough to be held in its view.
+pub(super) fn are_inline(strings: &StringViewArray) -> bool {
+    let are_all_short = strings.lengths().fold(0, u32::max) <= MOST_INLINE_BYTES;
+    // The view of a null may hold anything.
+    are_all_short && strings.null_count() == 0
+}
+
+/// For texts that [are inline](are_inline). A view is then a length, and the text itself.
+fn of_views(strings: &StringViewArray) -> Result<StringArray> {
+    let mut bytes = Vec::with_capacity((strings.len() + 1) * size_of::<u128>());
+    let mut offsets = Vec::with_capacity(strings.len() + 1);
+    offsets.push(0);
+    for &view in strings.views() {
+        let text = (view >> u32::BITS).to_le_bytes();
+        append_first(&mut bytes, &text, view as u32 as usize);
+        offsets.push(i32::try_from(bytes.len()).context(UNREADABLE)?);
+    }
+    let offsets = OffsetBuffer::new(offsets.into());
+    StringArray::try_new(offsets, bytes.into(), None).context(UNREADABLE)
 }
 
 /// Bytes that are no text are an empty cell.
@@ -171,7 +201,7 @@ fn days_of<T: ArrowPrimitiveType<Native = i64>>(array: &ArrayRef, zone: Option<T
 
 #[cfg(test)]
 mod tests {
-    use arrow_array::{DictionaryArray, LargeStringArray, StringViewArray, TimestampSecondArray};
+    use arrow_array::{DictionaryArray, LargeStringArray, TimestampSecondArray};
 
     use arrow_array::{BinaryArray, Float32Array, NullArray};
     use arrow_cast::cast;
@@ -187,7 +217,7 @@ mod tests {
             Some("007"),
             Some("a much longer cell"),
         ];
-        let arrays: [ArrayRef; 8] = [
+        let arrays: [ArrayRef; 9] = [
             Arc::new(BinaryArray::from_iter([
                 None,
                 Some(&b"007"[..]),
@@ -198,6 +228,9 @@ mod tests {
             Arc::new(NullArray::new(3)),
             Arc::new(LargeStringArray::from_iter(cells)),
             Arc::new(StringViewArray::from_iter(cells)),
+            Arc::new(StringViewArray::from_iter(
+                ["a", "é", "", "twelve bytes"].map(Some),
+            )),
             Arc::new(DictionaryArray::<Int8Type>::from_iter(cells)),
             Arc::new(DictionaryArray::<Int32Type>::from_iter([None::<&str>; 3])),
             Arc::new(Int64Array::from(vec![

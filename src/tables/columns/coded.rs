@@ -1,10 +1,12 @@
 //! A column that repeats a few values, held as a code for each row.
 
+use std::sync::Arc;
+
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int32Type;
 use arrow_array::{Array, ArrayRef, StringArray};
 
-use super::casting::to_integers;
+use super::casting::{are_inline, to_integers};
 use super::numbering::Numbering;
 use super::strings::text;
 use crate::error::Result;
@@ -81,6 +83,18 @@ impl Coded {
             let integers = integers.values();
             let numbering = Numbering::of_likely_few(integers.iter().map(|it| it.cast_unsigned()));
             return Ok(Self::numbered(numbering, |row| integers[row].to_string()));
+        }
+        // A short text is held whole in its view, which is then its key.
+        if let Some(strings) = array.as_string_view_opt()
+            && are_inline(strings)
+        {
+            let numbering = Numbering::of_likely_few(strings.views().iter().copied());
+            let firsts = numbering.first_rows.iter().map(|&row| strings.value(row));
+            let values = text(&(Arc::new(StringArray::from_iter_values(firsts)) as ArrayRef))?;
+            return Ok(Self {
+                codes: numbering.numbers,
+                values: values.iter().flatten().map(str::to_owned).collect(),
+            });
         }
         let strings = text(array)?;
         let numbering = match short_keys(&strings) {

@@ -3,6 +3,7 @@
 //! A gap is a reserved value and not an `Option`, which halves the memory and keeps loops over a
 //! column simple enough to vectorise. Nothing outside this file sees those values.
 
+use crate::tables::vectors::vectorised;
 use crate::units::Day;
 
 const ABSENT: i64 = i64::MIN;
@@ -74,7 +75,10 @@ impl Integers {
     /// All the values, if no cell is absent.
     pub fn as_full(&self) -> Option<&[i64]> {
         // Counting vectorises, where stopping at the first absent cell would not.
-        let absent = self.0.iter().filter(|&&cell| cell == ABSENT).count();
+        let absent = vectorised(
+            #[inline(always)]
+            || self.0.iter().filter(|&&cell| cell == ABSENT).count(),
+        );
         (absent == 0).then_some(&self.0)
     }
 

@@ -17,7 +17,7 @@ pub(crate) use casting::to_integers;
 pub(crate) use coded::Coded;
 pub(crate) use integers::{Integers, Parsed, ParsedColumn};
 pub(crate) use moments::{Clock, Moment, moments};
-pub(crate) use numbering::Numbering;
+pub(crate) use numbering::{Grouped, Numbering};
 pub(crate) use parse::{days, digits, exact_numbers, numbers};
 pub(crate) use strings::{at, cell, is_text, take_text, text};
 

@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
 
 /// The distinct keys of some rows, numbered in order of first appearance.
 pub(crate) struct Numbering {
@@ -14,7 +14,12 @@ pub(crate) struct Numbering {
 
 impl Numbering {
     pub fn of<K: Hash + Eq>(keys: impl Iterator<Item = K>) -> Self {
-        let mut seen = HashMap::default();
+        Self::of_about(keys, 0)
+    }
+
+    /// The same, with room made at once for so many `distinct` keys.
+    pub fn of_about<K: Hash + Eq>(keys: impl Iterator<Item = K>, distinct: usize) -> Self {
+        let mut seen = HashMap::with_capacity(distinct);
         let mut first_rows = Vec::new();
         // Nearly every key has been seen, and `get` is quicker than `entry`.
         let numbers = keys.enumerate().map(|(row, key)| match seen.get(&key) {
@@ -33,27 +38,27 @@ impl Numbering {
         /// The table is mostly free, so that a key is seldom in any slot but its first.
         const SLOTS_FOR_A_KEY: usize = 8;
 
-        // Open addressing. A slot holds a number plus one, or 0 while it is free.
+        // Open addressing. A slot holds a number, or one past all numbers while it is free.
         let slot_count = SLOTS_FOR_A_KEY * keys.len().min(most.into()).next_power_of_two();
-        let mut slots = vec![0_u16; slot_count];
-        let mut numbers = Vec::with_capacity(keys.len());
+        let mut slots = vec![u16::MAX; slot_count];
+        let mut numbers = vec![0; keys.len()];
         let mut seen: Vec<K> = Vec::new();
         let mut first_rows = Vec::new();
-        for key in keys {
-            let mut slot = (key.scrambled() >> (u64::BITS - slot_count.ilog2())) as usize;
-            let number = loop {
-                match slots[slot].checked_sub(1) {
-                    Some(number) if seen[usize::from(number)] == key => break number.into(),
+        let unused_bits = u64::BITS - slot_count.ilog2();
+        for (row, (number, key)) in numbers.iter_mut().zip(keys).enumerate() {
+            let mut slot = (key.scrambled() >> unused_bits) as usize;
+            *number = loop {
+                match seen.get(usize::from(slots[slot])) {
+                    Some(&known) if known == key => break slots[slot].into(),
                     Some(_) => slot = (slot + 1) & (slot_count - 1),
                     None if seen.len() == usize::from(most) => return None,
                     None => {
-                        seen.push(key);
-                        first_rows.push(numbers.len());
                         slots[slot] = seen.len() as u16;
+                        seen.push(key);
+                        first_rows.push(row);
                     }
                 }
             };
-            numbers.push(number);
         }
         Some(Self {
             numbers,
@@ -112,34 +117,11 @@ impl Numbering {
     }
 
     /// For each number, the items of the rows that have it.
-    pub fn groups<T: Clone>(&self, item_of_each_row: impl Iterator<Item = T>) -> Vec<Vec<T>> {
-        let mut groups = vec![Vec::new(); self.first_rows.len()];
-        for (item, &number) in item_of_each_row.zip(&self.numbers) {
-            groups[number as usize].push(item);
-        }
-        groups
-    }
-
-    /// The same in one allocation, for where the groups are many.
-    pub fn grouped<T: Copy + Default>(&self, item_of_each_row: &[T]) -> Grouped<T> {
-        let mut sizes = vec![0; self.first_rows.len()];
-        for &number in &self.numbers {
-            sizes[number as usize] += 1;
-        }
-        // Each group's end is at its start until its items are put in.
-        let mut ends = Vec::with_capacity(sizes.len());
-        let mut start = 0;
-        for size in sizes {
-            ends.push(start);
-            start += size;
-        }
-        let mut items = vec![T::default(); item_of_each_row.len()];
-        for (&item, &number) in item_of_each_row.iter().zip(&self.numbers) {
-            let end = &mut ends[number as usize];
-            items[*end] = item;
-            *end += 1;
-        }
-        Grouped { items, ends }
+    pub fn grouped<T: Copy + Default>(
+        &self,
+        item_of_each_row: impl Iterator<Item = T>,
+    ) -> Grouped<T> {
+        Grouped::of(item_of_each_row, &self.numbers, self.first_rows.len())
     }
 }
 
@@ -172,11 +154,37 @@ pub(crate) struct Grouped<T> {
     ends: Vec<usize>,
 }
 
-impl<T> Grouped<T> {
+impl<T: Copy + Default> Grouped<T> {
+    /// Each row has one of `numbers`, which are all below `count`.
+    pub fn of(item_of_each_row: impl Iterator<Item = T>, numbers: &[u32], count: usize) -> Self {
+        let mut sizes = vec![0; count];
+        for &number in numbers {
+            sizes[number as usize] += 1;
+        }
+        // Each group's end is at its start until its items are put in.
+        let mut ends = Vec::with_capacity(sizes.len());
+        let mut start = 0;
+        for size in sizes {
+            ends.push(start);
+            start += size;
+        }
+        let mut items = vec![T::default(); numbers.len()];
+        for (item, &number) in item_of_each_row.zip(numbers) {
+            let end = &mut ends[number as usize];
+            items[*end] = item;
+            *end += 1;
+        }
+        Self { items, ends }
+    }
+
     #[inline]
     pub fn group(&self, number: usize) -> &[T] {
         let start = self.ends[..number].last().copied().unwrap_or(0);
         &self.items[start..self.ends[number]]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[T]> {
+        (0..self.ends.len()).map(|number| self.group(number))
     }
 }
 

@@ -93,18 +93,17 @@ fn push_packed<T: Copy>(page: &mut Vec<u8>, rows: &[T], bits: u8, value_of: impl
     let bytes = eights * usize::from(bits);
     let end = page.len() + bytes;
     page.reserve(bytes + size_of::<[u32; GROUP]>());
-    for rows in rows.chunks(GROUP) {
-        let mut group = [0; GROUP];
-        for (value, &row) in group.iter_mut().zip(rows) {
-            *value = value_of(row);
-        }
-        push_group(page, &group, bits);
+    let (groups, rest) = rows.as_chunks::<GROUP>();
+    for group in groups {
+        push_group(page, &std::array::from_fn(|at| value_of(group[at])), bits);
     }
+    let last_group = std::array::from_fn(|at| rest.get(at).map_or(0, |&row| value_of(row)));
+    push_group(page, &last_group, bits);
     page.truncate(end);
 }
 
 /// Values of `bits` bits each, with the least significant bit first.
-#[inline]
+#[inline(always)]
 pub(super) fn push_group(page: &mut Vec<u8>, group: &[u32; GROUP], bits: u8) {
     let start = page.len();
     page.extend_from_slice(&[0; size_of::<[u32; GROUP]>()]);

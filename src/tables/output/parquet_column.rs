@@ -82,12 +82,17 @@ fn with_values(mut pages: Pages, values: &[i64], width: Width) -> Pages {
 /// The dictionary is made from the few values, and not from the many rows that share them.
 fn indexed_pages(values: &Integers, index: &[u32], width: Width) -> Pages {
     let full = values.as_full();
-    let Some(Dictionary { codes, entries }) = full.and_then(|it| Dictionary::of(it, MAX_ENTRIES))
+    let Some(Dictionary { mut codes, entries }) =
+        full.and_then(|it| Dictionary::of(it, MAX_ENTRIES))
     else {
         let cells = index.iter().map(|&value| values.get(value as usize));
         return integer_pages(&cells.collect(), width);
     };
-    let code_of = |value: u32| codes[value as usize];
+    // With a power of two of codes, a mask stands in for a check of each index.
+    let mask = codes.len().next_power_of_two() - 1;
+    codes.resize(mask + 1, 0);
+    let codes = &codes[..=mask];
+    let code_of = move |value: u32| codes[value as usize & mask];
     with_dictionary(no_nulls(index.len()), index, code_of, &entries, width)
 }
 

@@ -10,6 +10,7 @@ use parquet::schema::types::ColumnDescPtr;
 
 use super::parquet_header::{PageHeading, PageKind};
 use super::parquet_snappy::to_snappy;
+use crate::tables::vectors::vectorised;
 
 /// Enough for the pages' headers, and for what Snappy adds to data that does not shrink.
 const SPARE_BYTES: usize = 1024;
@@ -41,13 +42,21 @@ pub(super) struct Bounds {
 
 impl Bounds {
     pub fn of(values: &[i64]) -> Option<Self> {
-        let mut min = *values.first()?;
-        let mut max = min;
-        for &value in values {
-            min = min.min(value);
-            max = max.max(value);
-        }
-        Some(Self { min, max })
+        let first = *values.first()?;
+        Some(vectorised(
+            #[inline(always)]
+            || {
+                let mut bounds = Self {
+                    min: first,
+                    max: first,
+                };
+                for &value in values {
+                    bounds.min = bounds.min.min(value);
+                    bounds.max = bounds.max.max(value);
+                }
+                bounds
+            },
+        ))
     }
 
     pub fn spread(self) -> u64 {

@@ -1,0 +1,77 @@
+//! Takes groups of billables through the kernel, and notes those that it cannot finish.
+
+use super::kernel::Kernel;
+use super::own_numbers::BatchNumbers;
+use super::plan::Plan;
+use super::priced::Priced;
+use crate::tariff::Tariff;
+
+/// The kernel's columns for so many billables stay in a core's nearest cache.
+pub(super) const ROWS_AT_ONCE: usize = 256;
+
+pub(super) struct Runner<'a> {
+    narrow: Kernel<'a, i64>,
+    wide: Kernel<'a, i128>,
+    /// In the order of their pricing.
+    priced: Priced,
+    /// For each row of the batch, its position in `priced`. A row that has none is past the end.
+    positions: Vec<u32>,
+    /// The rows that are left to the plain pricing.
+    left: Vec<u32>,
+}
+
+/// What the kernel made of a batch.
+pub(super) struct KernelResults {
+    pub priced: Priced,
+    /// The rows that are still to be priced, in order.
+    pub left: Vec<u32>,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(tariff: &Tariff, batch: &'a BatchNumbers<'a>) -> Self {
+        let rows = batch.billables.len();
+        Self {
+            narrow: Kernel::new(tariff, batch),
+            wide: Kernel::new(tariff, batch),
+            priced: Priced::with_room(tariff.lines.len(), rows),
+            positions: vec![u32::MAX; rows],
+            left: Vec::new(),
+        }
+    }
+
+    pub fn leave(&mut self, rows: &[u32]) {
+        self.left.extend_from_slice(rows);
+    }
+
+    pub fn run(&mut self, plan: &Plan, rows: &[u32]) {
+        for some_rows in rows.chunks(ROWS_AT_ONCE) {
+            self.run_or_halve(plan, some_rows);
+        }
+    }
+
+    fn run_or_halve(&mut self, plan: &Plan, rows: &[u32]) {
+        let first_position = self.priced.totals.len() as u32;
+        let outcome = self.narrow.price(plan, rows, &mut self.priced);
+        let outcome = outcome.or_else(|| self.wide.price(plan, rows, &mut self.priced));
+        if outcome.is_some() {
+            for (&row, position) in rows.iter().zip(first_position..) {
+                self.positions[row as usize] = position;
+            }
+        } else if rows.len() == 1 {
+            self.leave(rows);
+        } else {
+            let (first_half, second_half) = rows.split_at(rows.len() / 2);
+            self.run_or_halve(plan, first_half);
+            self.run_or_halve(plan, second_half);
+        }
+    }
+
+    pub fn finish(mut self) -> KernelResults {
+        self.priced.rearrange(&self.positions);
+        self.left.sort_unstable();
+        KernelResults {
+            priced: self.priced,
+            left: self.left,
+        }
+    }
+}
