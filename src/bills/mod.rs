@@ -9,6 +9,7 @@ mod adder;
 mod alike;
 mod batch;
 mod billed;
+mod kept;
 mod revenue;
 mod schema;
 #[cfg(test)]
@@ -17,6 +18,7 @@ mod tests;
 pub(crate) use alike::Alike;
 pub(crate) use batch::{BillAmounts, Bills};
 pub(crate) use billed::Billed;
+pub(crate) use kept::KeptBills;
 pub(crate) use revenue::{LineRevenue, Sums};
 pub use revenue::{Revenue, RevenueLine};
 pub(crate) use schema::{BillSchema, Role, name_tier_of_usage};

@@ -1,16 +1,23 @@
 //! The subcommands, and how the process ends.
 
+use std::ffi::OsString;
+use std::io::{Write, stdout};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use super::terminal::{Status, print_error};
 use super::{
-    bill, check, compare, explain, ledger, project, reconcile, study, synth, tabulate, tariff,
+    bill, check, compare, explain, init, ledger, manuals, project, reconcile, study, synth,
+    tabulate, tariff,
 };
 use crate::error::{ErrorKind, Result};
+use crate::run::{STACK_BYTES, on_stack_of};
 use crate::tables::is_decoding_file;
 
+pub(super) const NAME: &str = "curbstop";
+
+const DONE: u8 = 0;
 const FAILED: u8 = 1;
 /// As `clap` has it for the faults that it finds itself.
 const WRONG_USAGE: u8 = 2;
@@ -21,14 +28,14 @@ const EXIT_STATUSES: &str = "Exit status: 0 done; 3 done, with rejects, differen
 
 /// Exact water bills from meter reads, and the analyses that stand on them.
 #[derive(Parser)]
-#[command(name = "curbstop", version, after_help = EXIT_STATUSES)]
-struct Cli {
+#[command(name = NAME, bin_name = NAME, version, after_help = EXIT_STATUSES)]
+pub(super) struct Cli {
     #[command(subcommand)]
-    command: Command,
+    pub command: Command,
 }
 
 #[derive(Subcommand)]
-enum Command {
+pub(super) enum Command {
     /// Bill meter reads into a folder of bills, revenue, rejects and a report
     Bill(bill::Args),
     /// Show how one bill is worked out, line by line
@@ -53,21 +60,35 @@ enum Command {
     Study(study::Args),
     /// Write invented reads for a built-in tariff
     Synth(synth::Args),
+    /// Look at an export of reads, and write a config file for it
+    Init(init::Args),
+    /// Print a script with which a shell completes commands and flags
+    Completions(manuals::CompletionsArgs),
+    /// Print the man page, or write one for each command
+    Man(manuals::ManArgs),
 }
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
+    ExitCode::from(main_with(std::env::args_os().collect()))
+}
+
+/// Runs a command line, which begins with the program's name, and returns its exit status.
+pub fn main_with(arguments: Vec<OsString>) -> u8 {
     silence_decoding_panics();
-    match run(Cli::parse().command) {
-        Ok(Status::Clean) => ExitCode::SUCCESS,
-        Ok(Status::NeedsAttention) => ExitCode::from(NEEDS_ATTENTION),
+    let outcome = on_stack_of(STACK_BYTES, || run(Cli::parse_from(arguments).command));
+    // A host that is not written in Rust would not do this at its end.
+    let _ = stdout().flush();
+    match outcome {
+        Ok(Status::Clean) => DONE,
+        Ok(Status::NeedsAttention) => NEEDS_ATTENTION,
         Err(error) => {
             print_error(&error);
-            ExitCode::from(if error.kind() == ErrorKind::Usage {
+            if error.kind() == ErrorKind::Usage {
                 WRONG_USAGE
             } else {
                 FAILED
-            })
+            }
         }
     }
 }
@@ -85,12 +106,15 @@ fn run(command: Command) -> Result<Status> {
         Command::Compare(args) => compare::run(args),
         Command::Study(args) => study::run(args),
         Command::Synth(args) => synth::run(&args),
+        Command::Init(args) => init::run(&args),
+        Command::Completions(args) => manuals::completions(&args, Cli::command()),
+        Command::Man(args) => manuals::man(&args, Cli::command()),
     }
 }
 
 /// Some crates panic on a damaged file. The library turns that into an error, so the
 /// panic itself need not be printed.
-fn silence_decoding_panics() {
+pub fn silence_decoding_panics() {
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if !is_decoding_file() {

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::flags::InputFlags;
+use super::host::Host;
 use super::terminal::{Status, print_findings, print_notes, print_rejects, say};
 use crate::commands::{BillOptions, BillRun, bill};
 use crate::error::{Error, Result, Setting};
@@ -25,18 +26,27 @@ pub(super) struct Args {
     xlsx: bool,
 }
 
+impl Args {
+    /// It leaves `out` as the flags or the config file have it.
+    pub fn call(&mut self, host: &Host) -> Result<BillRun> {
+        let config = self.inputs.configure()?;
+        self.out = self.out.take().or(config.out);
+        if self.out.is_none() {
+            return Err(Error::lacking(Setting::Out));
+        }
+        let options = BillOptions {
+            out: self.out.clone(),
+            format: self.format.or(config.bill_format).unwrap_or_default(),
+            workbook: self.xlsx || config.xlsx,
+            keeps_bills: host.keeps_bills,
+        };
+        bill(&self.inputs.inputs(host), &options)
+    }
+}
+
 pub(super) fn run(mut args: Args) -> Result<Status> {
-    let config = args.inputs.configure()?;
-    let out = args
-        .out
-        .or(config.out)
-        .ok_or_else(|| Error::lacking(Setting::Out))?;
-    let options = BillOptions {
-        out: Some(out.clone()),
-        format: args.format.or(config.bill_format).unwrap_or_default(),
-        workbook: args.xlsx || config.xlsx,
-    };
-    let run = bill(&args.inputs.inputs(), &options)?;
+    let run = args.call(&Host::terminal())?;
+    let out = args.out.unwrap_or_default();
 
     print_notes(&run.notes);
     say!("{}", revenue_by_schedule(&run.revenue, &run.notation));

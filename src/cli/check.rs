@@ -6,9 +6,10 @@ use chrono::NaiveDate;
 
 use super::config::Config;
 use super::flags::InputFlags;
+use super::host::Host;
 use super::terminal::{Status, print_findings, print_notes, print_rejects, say};
 use super::values::{assignment, date};
-use crate::commands::{CheckOptions, check};
+use crate::commands::{CheckOptions, CheckRun, check};
 use crate::error::Result;
 use crate::ledger::Checks;
 use crate::reads::Assignment;
@@ -45,19 +46,26 @@ impl ThresholdFlags {
     }
 }
 
-pub(super) fn run(mut args: Args) -> Result<Status> {
-    let config = args.inputs.configure()?;
-    let options = CheckOptions {
-        checks: args.thresholds.checks(&config)?,
-        out: args.out,
-        today: args.today,
-    };
-    let run = check(&args.inputs.inputs(), &options)?;
+impl Args {
+    pub fn call(mut self, host: &Host) -> Result<CheckRun> {
+        let config = self.inputs.configure()?;
+        let options = CheckOptions {
+            checks: self.thresholds.checks(&config)?,
+            out: self.out,
+            today: self.today,
+        };
+        check(&self.inputs.inputs(host), &options)
+    }
+}
+
+pub(super) fn run(args: Args) -> Result<Status> {
+    let out = args.out.clone();
+    let run = args.call(&Host::terminal())?;
 
     print_notes(&run.notes);
     print_findings(&run.findings);
     print_rejects(&run.rejects);
-    let where_listed = match options.out {
+    let where_listed = match out {
         Some(out) => format!("Written to {}", out.display()),
         None => "Give --out to list them.".to_owned(),
     };

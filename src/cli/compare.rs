@@ -6,12 +6,13 @@ use std::path::PathBuf;
 use chrono::NaiveDate;
 
 use super::flags::{CalendarFlags, InputFlags, OutputFlags, ScreeningFlags};
+use super::host::Host;
 use super::terminal::{
     Status, print_notes, print_rejects, print_report_place, print_warnings, say,
 };
 use super::values::{assignment, date};
 use crate::analysis::project::parse_years;
-use crate::commands::{CompareOptions, Pricing, compare};
+use crate::commands::{CompareOptions, CompareRun, Pricing, compare};
 use crate::error::Result;
 use crate::reads::Assignment;
 
@@ -70,18 +71,25 @@ impl ProposedFlags {
     }
 }
 
-pub(super) fn run(mut args: Args) -> Result<Status> {
-    args.inputs.configure()?;
-    let options = CompareOptions {
-        base_years: args.base_year,
-        fiscal_year_start: Some(args.calendar.fiscal_year_start),
-        exclude: args.screening.exclude,
-        household: args.household,
-        out: Some(args.output.out.clone()),
-        workbook: args.output.xlsx,
-    };
-    let inputs = args.inputs.inputs_or(args.ledger.as_deref());
-    let run = compare(&inputs, &args.proposed.pricing(), &options)?;
+impl Args {
+    pub fn call(mut self, host: &Host) -> Result<CompareRun> {
+        self.inputs.configure()?;
+        let options = CompareOptions {
+            base_years: self.base_year,
+            fiscal_year_start: Some(self.calendar.fiscal_year_start),
+            exclude: self.screening.exclude,
+            household: self.household,
+            out: Some(self.output.out.clone()),
+            workbook: self.output.xlsx,
+        };
+        let inputs = self.inputs.inputs_or(self.ledger.as_deref(), host);
+        compare(&inputs, &self.proposed.pricing(), &options)
+    }
+}
+
+pub(super) fn run(args: Args) -> Result<Status> {
+    let out = args.output.out.clone();
+    let run = args.call(&Host::terminal())?;
 
     print_notes(&run.notes);
     say!("{}\n{}", run.by_class(), run.payers());
@@ -90,6 +98,6 @@ pub(super) fn run(mut args: Args) -> Result<Status> {
     }
     print_rejects(&run.rejects);
     print_warnings(&run.warnings);
-    print_report_place(&args.output.out);
+    print_report_place(&out);
     Ok(Status::attention_if(run.needs_attention()))
 }

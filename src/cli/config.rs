@@ -9,7 +9,7 @@ use super::flags::{InputFlags, MOST_THREADS};
 use super::service_flags::{MONTHLY, MOST_MEMORY, ServiceFlags};
 use super::values::Code;
 use crate::built_in::BuiltIn;
-use crate::document::{Document, Node, read_text};
+use crate::document::{ADVICE_ON_BACKSLASHES, Document, Node, read_text};
 use crate::error::Result;
 use crate::ledger::JournalOptions;
 use crate::reads::{Assignment, time_zone};
@@ -182,6 +182,10 @@ impl ConfigFile<'_> {
     /// A path in the file is from the file's own folder.
     fn file(&self, node: Node) -> Result<PathBuf> {
         let text = node.text()?;
+        // In double quotes, TOML takes the `\t` of `exports\today.csv` for a tab.
+        if text.contains(char::is_control) {
+            return Err(node.fault(format!("{text:?} is no path; {ADVICE_ON_BACKSLASHES}")));
+        }
         Ok(if is_standard_input(Path::new(&text)) {
             text.into()
         } else {

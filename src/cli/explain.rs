@@ -4,11 +4,14 @@ use chrono::NaiveDate;
 use serde_json::{Value, json};
 
 use super::flags::InputFlags;
+use super::host::Host;
 use super::terminal::{Status, print_notes, say};
 use super::values::{assignment, date};
 use super::wording::FLAGS;
-use crate::commands::{ExplainOptions, ExplainedRead, Pricing, Source, explain, explain_read};
-use crate::error::{Error, ErrorKind, Result, Setting};
+use crate::commands::{
+    ExplainOptions, ExplainedRead, Explanation, Pricing, Source, explain, explain_read,
+};
+use crate::error::{Error, ErrorKind, Result, Setting, Wording};
 use crate::rating::Bill;
 use crate::reads::{Assignment, Read};
 use crate::rejection::Rejection;
@@ -56,52 +59,53 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(mut args: Args) -> Result<Status> {
-    args.inputs.configure()?;
-    let Some(account) = &args.account else {
-        return explain_flags(&args);
-    };
-    let explanation = explain(
-        &args.inputs.inputs(),
-        account,
-        &ExplainOptions { on: args.on },
-    )?;
+    let explanation = args.call(&Host::terminal())?;
     print_notes(&explanation.notes);
-    if args.json {
-        print_json(&explanation.reads, account);
-    } else {
-        print_text(&explanation.reads, account);
+    let reads = &explanation.reads;
+    match &args.account {
+        Some(account) if args.json => print_json(reads, account),
+        Some(account) => print_text(reads, account),
+        None if args.json => say!("{:#}", to_json(&reads[0].bill, FLAGS)),
+        None => say!("{}", to_text(&reads[0].bill, FLAGS).trim_end()),
     }
     Ok(Status::attention_if(explanation.needs_attention()))
 }
 
-fn explain_flags(args: &Args) -> Result<Status> {
-    let name = args
-        .inputs
-        .tariff
-        .as_ref()
-        .ok_or_else(|| Error::lacking(Setting::Tariff))?;
-    let tariff = Tariff::open(name)?;
-    let schedule = args.schedule.as_deref().unwrap_or_default();
-    let named_by_user = with_all(Read::new(schedule), &args.with);
-    named_by_user
-        .check_names(&tariff)
-        .map_err(|error| error.with_kind(ErrorKind::Usage))?;
-
-    let pricing = args.inputs.with_postings(Pricing::new(tariff));
-    let inputs = args.inputs.inputs_of(pricing, Source::default());
-    let bill = explain_read(
-        &inputs,
-        &with_all(args.read_of_own_flags(schedule), &args.with),
-    )?;
-    if args.json {
-        say!("{:#}", to_json(&bill));
-    } else {
-        say!("{}", to_text(&bill).trim_end());
-    }
-    Ok(Status::attention_if(bill.is_err()))
-}
-
 impl Args {
+    /// Without an account, it explains the one read of the flags.
+    pub fn call(&mut self, host: &Host) -> Result<Explanation> {
+        self.inputs.configure()?;
+        if let Some(account) = &self.account {
+            let options = ExplainOptions { on: self.on };
+            return explain(&self.inputs.inputs(host), account, &options);
+        }
+        let read = ExplainedRead {
+            source: String::new(),
+            bill: self.bill_of_flags(host)?,
+        };
+        Ok(Explanation {
+            reads: vec![read],
+            notes: Vec::new(),
+        })
+    }
+
+    fn bill_of_flags(&self, host: &Host) -> Result<Result<Bill, Rejection>> {
+        let name = self.inputs.tariff.as_ref();
+        let tariff = Tariff::open(name.ok_or_else(|| Error::lacking(Setting::Tariff))?)?;
+        let schedule = self.schedule.as_deref().unwrap_or_default();
+        let named_by_user = with_all(Read::new(schedule), &self.with);
+        named_by_user
+            .check_names(&tariff)
+            .map_err(|error| error.with_kind(ErrorKind::Usage))?;
+
+        let pricing = self.inputs.with_postings(Pricing::new(tariff));
+        let inputs = self.inputs.inputs_of(pricing, Source::default(), host);
+        explain_read(
+            &inputs,
+            &with_all(self.read_of_own_flags(schedule), &self.with),
+        )
+    }
+
     fn read_of_own_flags(&self, schedule: &str) -> Read {
         let mut read = Read::new(schedule);
         if let (Some(first_day), Some(last_day)) = (self.from, self.to) {
@@ -132,14 +136,14 @@ pub(super) fn print_text(reads: &[ExplainedRead], account: &str) {
         say!(
             "Account   {account} ({})\n{}",
             read.source,
-            to_text(&read.bill)
+            to_text(&read.bill, FLAGS)
         );
     }
 }
 
 pub(super) fn print_json(reads: &[ExplainedRead], account: &str) {
     let objects = reads.iter().map(|read| {
-        let mut object = to_json(&read.bill);
+        let mut object = to_json(&read.bill, FLAGS);
         object["account_id"] = account.into();
         object["source"] = read.source.as_str().into();
         object
@@ -147,20 +151,20 @@ pub(super) fn print_json(reads: &[ExplainedRead], account: &str) {
     say!("{:#}", objects.collect::<Value>());
 }
 
-fn to_text(bill: &Result<Bill, Rejection>) -> String {
+pub(super) fn to_text(bill: &Result<Bill, Rejection>, wording: Wording) -> String {
     match bill {
         Ok(bill) => bill.to_string(),
-        Err(rejection) => format!("Not billed: {}\n", rejection.message().worded(FLAGS)),
+        Err(rejection) => format!("Not billed: {}\n", rejection.message().worded(wording)),
     }
 }
 
-fn to_json(bill: &Result<Bill, Rejection>) -> Value {
+pub(super) fn to_json(bill: &Result<Bill, Rejection>, wording: Wording) -> Value {
     match bill {
         Ok(bill) => bill.json(),
         Err(rejection) => json!({
             "format": 1,
             "rejected": rejection.code(),
-            "reason": rejection.message().worded(FLAGS),
+            "reason": rejection.message().worded(wording),
         }),
     }
 }

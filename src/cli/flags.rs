@@ -7,10 +7,9 @@ use arrow_array::timezone::Tz;
 use chrono::NaiveDate;
 use clap::value_parser;
 
+use super::host::Host;
 use super::service_flags::ServiceFlags;
-use super::terminal::progress_bar;
 use super::values::{Code, assignment, code, date};
-use super::wording::FLAGS;
 use crate::analysis::project::parse_years;
 use crate::analysis::screening::SuspectKind;
 use crate::commands::{Inputs, Pricing, Source};
@@ -113,26 +112,28 @@ pub(super) struct ScreeningFlags {
 }
 
 impl InputFlags {
-    pub fn inputs(&self) -> Inputs {
-        self.inputs_of(self.pricing(), Source::files(&self.reads))
+    pub fn inputs(&self, host: &Host) -> Inputs {
+        let reads = host.reads.clone();
+        let reads = reads.unwrap_or_else(|| Source::files(&self.reads));
+        self.inputs_of(self.pricing(), reads, host)
     }
 
     /// The same, but with a ledger's reads if there is one.
-    pub fn inputs_or(&self, ledger: Option<&Path>) -> Inputs {
+    pub fn inputs_or(&self, ledger: Option<&Path>, host: &Host) -> Inputs {
         match ledger {
-            Some(folder) => self.inputs_of(self.pricing(), Source::ledger(folder)),
-            None => self.inputs(),
+            Some(folder) => self.inputs_of(self.pricing(), Source::ledger(folder), host),
+            None => self.inputs(host),
         }
     }
 
-    pub fn inputs_of(&self, pricing: Pricing, reads: Source) -> Inputs {
-        self.services
-            .added_to(Inputs::new(pricing, reads))
+    pub fn inputs_of(&self, pricing: Pricing, reads: Source, host: &Host) -> Inputs {
+        let mut mapping = self.mapping();
+        mapping.options.is_part = host.is_part;
+        let inputs = Inputs::new(pricing, reads)
             .accounts(Source::files(&self.accounts))
-            .mapping(self.mapping())
-            .threads(self.threads.unwrap_or(0).into())
-            .on_progress(progress_bar())
-            .wording(FLAGS)
+            .mapping(mapping)
+            .threads(self.threads.unwrap_or(0).into());
+        host.added_to(self.services.added_to(inputs))
     }
 
     pub fn pricing(&self) -> Pricing {
@@ -174,7 +175,7 @@ impl InputFlags {
 }
 
 impl FileFlags {
-    fn mapping(&self) -> Mapping {
+    pub fn mapping(&self) -> Mapping {
         let mut mapping = Mapping::new();
         if let Some(sheet) = &self.sheet {
             mapping = mapping.sheet(sheet);

@@ -4,11 +4,12 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use super::flags::{BaseYearFlags, CalendarFlags, InputFlags, OutputFlags};
+use super::host::Host;
 use super::terminal::{
     Status, print_differences, print_notes, print_rejects, print_report_place, print_warnings, say,
 };
 use crate::analysis::project::parse_years;
-use crate::commands::{ProjectOptions, project};
+use crate::commands::{ProjectOptions, ProjectRun, project};
 use crate::error::Result;
 
 #[derive(clap::Args)]
@@ -42,21 +43,31 @@ pub(super) struct Args {
     output: OutputFlags,
 }
 
-pub(super) fn run(mut args: Args) -> Result<Status> {
-    args.inputs.configure()?;
-    let options = ProjectOptions {
-        years: args.years,
-        scenarios: args.scenario,
-        determinants: args.determinants,
-        base_years: args.base.base_year,
-        fiscal_year_start: Some(args.calendar.fiscal_year_start),
-        exclude: args.base.screening.exclude,
-        backtest: args.backtest,
-        expected: args.expected,
-        out: Some(args.output.out.clone()),
-        workbook: args.output.xlsx,
-    };
-    let run = project(&args.inputs.inputs_or(args.ledger.as_deref()), &options)?;
+impl Args {
+    pub fn call(mut self, host: &Host) -> Result<ProjectRun> {
+        self.inputs.configure()?;
+        let options = ProjectOptions {
+            years: self.years,
+            scenarios: self.scenario,
+            determinants: self.determinants,
+            base_years: self.base.base_year,
+            fiscal_year_start: Some(self.calendar.fiscal_year_start),
+            exclude: self.base.screening.exclude,
+            backtest: self.backtest,
+            expected: self.expected,
+            out: Some(self.output.out.clone()),
+            workbook: self.output.xlsx,
+        };
+        project(
+            &self.inputs.inputs_or(self.ledger.as_deref(), host),
+            &options,
+        )
+    }
+}
+
+pub(super) fn run(args: Args) -> Result<Status> {
+    let out = args.output.out.clone();
+    let run = args.call(&Host::terminal())?;
 
     print_notes(&run.notes);
     say!("Revenue projected from {}\n", run.basis());
@@ -70,6 +81,6 @@ pub(super) fn run(mut args: Args) -> Result<Status> {
     if let Some(reconciliation) = &run.reconciliation {
         print_differences(reconciliation);
     }
-    print_report_place(&args.output.out);
+    print_report_place(&out);
     Ok(Status::attention_if(run.needs_attention()))
 }

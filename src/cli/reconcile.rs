@@ -7,6 +7,7 @@ use rust_decimal::Decimal;
 use super::flags::{CalendarFlags, FileFlags, InputFlags};
 use super::terminal::{Status, print_differences, print_report_place};
 use super::values::{amount, assignment};
+use crate::analysis::reconcile::Reconciliation;
 use crate::commands::{ReconcileOptions, reconcile};
 use crate::error::Result;
 use crate::reads::Assignment;
@@ -43,25 +44,32 @@ pub(super) struct Args {
     files: FileFlags,
 }
 
+impl Args {
+    pub fn call(self) -> Result<Reconciliation> {
+        let flags = InputFlags {
+            column: self.column,
+            files: self.files,
+            ..InputFlags::default()
+        };
+        let options = ReconcileOptions {
+            tolerance: self.tolerance,
+            tolerance_percent: self.tolerance_percent,
+            complete: self.complete,
+            mapping: flags.mapping(),
+            fiscal_year_start: Some(self.calendar.fiscal_year_start),
+            out: self.out,
+            workbook: self.xlsx,
+        };
+        reconcile(&self.actual, &self.expected, &options)
+    }
+}
+
 pub(super) fn run(args: Args) -> Result<Status> {
-    let flags = InputFlags {
-        column: args.column,
-        files: args.files,
-        ..InputFlags::default()
-    };
-    let options = ReconcileOptions {
-        tolerance: args.tolerance,
-        tolerance_percent: args.tolerance_percent,
-        complete: args.complete,
-        mapping: flags.mapping(),
-        fiscal_year_start: Some(args.calendar.fiscal_year_start),
-        out: args.out,
-        workbook: args.xlsx,
-    };
-    let reconciliation = reconcile(&args.actual, &args.expected, &options)?;
+    let out = args.out.clone();
+    let reconciliation = args.call()?;
 
     print_differences(&reconciliation);
-    if let Some(out) = &options.out {
+    if let Some(out) = &out {
         print_report_place(out);
     }
     Ok(Status::attention_if(reconciliation.differing() > 0))

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::flags::{BaseYearFlags, FileFlags, InputFlags};
+use super::host::Host;
 use super::service_flags::ServiceFlags;
 use super::terminal::{Status, print_differences, print_notes, print_rejects, print_warnings, say};
 use super::values::{Code, assignment, code};
@@ -59,36 +60,43 @@ pub(super) struct Args {
     services: ServiceFlags,
 }
 
+impl Args {
+    pub fn call(self, host: &Host) -> Result<StudyRun> {
+        let mut flags = InputFlags {
+            reads: self.reads,
+            accounts: self.accounts,
+            column: self.column,
+            default: self.default,
+            map: self.map,
+            files: self.files,
+            services: self.services,
+            config: self.config,
+            ..InputFlags::default()
+        };
+        flags.configure()?;
+        let options = StudyOptions {
+            solve: self.solve,
+            solve_yearly: self.solve_yearly,
+            base_years: self.base.base_year,
+            exclude: self.base.screening.exclude,
+            inputs: flags.inputs(host),
+            expected: self.expected,
+            out: self.out,
+        };
+        study(&self.study, &options)
+    }
+}
+
 pub(super) fn run(args: Args) -> Result<Status> {
     if let Some(path) = args.export {
         export_study(&args.study, path)?;
         return Ok(Status::Clean);
     }
-    let mut flags = InputFlags {
-        reads: args.reads,
-        accounts: args.accounts,
-        column: args.column,
-        default: args.default,
-        map: args.map,
-        files: args.files,
-        services: args.services,
-        config: args.config,
-        ..InputFlags::default()
-    };
-    flags.configure()?;
-    let options = StudyOptions {
-        solve: args.solve,
-        solve_yearly: args.solve_yearly,
-        base_years: args.base.base_year,
-        exclude: args.base.screening.exclude,
-        inputs: flags.inputs(),
-        expected: args.expected,
-        out: args.out,
-    };
-    let run = study(&args.study, &options)?;
+    let out = args.out.clone();
+    let run = args.call(&Host::terminal())?;
 
     print_results(&run);
-    if let Some(out) = &options.out {
+    if let Some(out) = &out {
         say!(
             "Written to {}; start with report.html. The rates are in tariff.toml.",
             out.display()

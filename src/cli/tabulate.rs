@@ -1,8 +1,9 @@
 //! `curbstop tabulate`
 
 use super::flags::{BaseYearFlags, CalendarFlags, InputFlags, OutputFlags};
+use super::host::Host;
 use super::terminal::{Status, print_notes, print_rejects, print_warnings, say};
-use crate::commands::{TabulateOptions, tabulate};
+use crate::commands::{TabulateOptions, TabulateRun, tabulate};
 use crate::error::Result;
 use crate::report::{Volumes, in_tariff_unit};
 
@@ -24,18 +25,25 @@ pub(super) struct Args {
     output: OutputFlags,
 }
 
-pub(super) fn run(mut args: Args) -> Result<Status> {
-    args.inputs.configure()?;
-    let options = TabulateOptions {
-        base_years: args.base.base_year,
-        all_reads: args.all_reads,
-        fiscal_year_start: Some(args.calendar.fiscal_year_start),
-        exclude: args.base.screening.exclude,
-        blocks: args.blocks,
-        out: Some(args.output.out.clone()),
-        workbook: args.output.xlsx,
-    };
-    let run = tabulate(&args.inputs.inputs(), &options)?;
+impl Args {
+    pub fn call(mut self, host: &Host) -> Result<TabulateRun> {
+        self.inputs.configure()?;
+        let options = TabulateOptions {
+            base_years: self.base.base_year,
+            all_reads: self.all_reads,
+            fiscal_year_start: Some(self.calendar.fiscal_year_start),
+            exclude: self.base.screening.exclude,
+            blocks: self.blocks,
+            out: Some(self.output.out.clone()),
+            workbook: self.output.xlsx,
+        };
+        tabulate(&self.inputs.inputs(host), &options)
+    }
+}
+
+pub(super) fn run(args: Args) -> Result<Status> {
+    let out = args.output.out.clone();
+    let run = args.call(&Host::terminal())?;
 
     print_notes(&run.notes);
     match &run.base {
@@ -46,6 +54,6 @@ pub(super) fn run(mut args: Args) -> Result<Status> {
     say!("{peaking}");
     print_rejects(&run.rejects);
     print_warnings(&run.warnings);
-    say!("Written to {}", args.output.out.display());
+    say!("Written to {}", out.display());
     Ok(Status::attention_if(run.needs_attention()))
 }

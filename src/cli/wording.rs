@@ -4,11 +4,16 @@ use crate::error::{Setting, Wording};
 
 pub(super) const FLAGS: Wording = Wording(spell);
 
+/// The command prompt of Windows knows no single quotes.
+const QUOTE: char = if cfg!(windows) { '"' } else { '\'' };
+
 fn spell(setting: Setting, values: &[String]) -> String {
     let flag = flag(setting);
     match values {
         [] => flag.to_owned(),
-        [name, from, to] if needs_quotes(from) => format!("{flag} '{name}:{from}={to}'"),
+        [name, from, to] if needs_quotes(from) => {
+            format!("{flag} {QUOTE}{name}:{from}={to}{QUOTE}")
+        }
         [name, from, to] => format!("{flag} {name}:{from}={to}"),
         [name, value] => format!("{flag} {name}={}", for_shell(value)),
         _ => format!("{flag} {}", values.join("=")),
@@ -23,6 +28,9 @@ fn for_shell(header: &str) -> String {
     {
         return header.to_owned();
     }
+    if cfg!(windows) {
+        return format!("\"{}\"", header.replace('"', "\"\""));
+    }
     if header.contains(['"', '$', '`', '\\', '!']) {
         return format!("'{}'", header.replace('\'', r"'\''"));
     }
@@ -34,7 +42,7 @@ fn needs_quotes(value: &str) -> bool {
     !value.chars().all(char::is_alphabetic)
 }
 
-fn flag(setting: Setting) -> &'static str {
+pub(super) fn flag(setting: Setting) -> &'static str {
     match setting {
         Setting::Tariff => "--tariff",
         Setting::Reads => "--reads",

@@ -1,6 +1,7 @@
 //! Bills reads, readings or intervals.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use arrow_array::RecordBatch;
 use serde_json::{Value, json};
@@ -10,9 +11,10 @@ use super::inputs::Inputs;
 use super::note::Note;
 use super::opener::Opener;
 use crate::assembly::RowCounts;
-use crate::bills::Revenue;
+use crate::bills::{KeptBills, Revenue};
 use crate::error::Result;
 use crate::ledger::Findings;
+use crate::reads::AccountHeaders;
 use crate::report;
 use crate::run::{self, BillFormat, Rejects};
 use crate::tariff::Notation;
@@ -30,6 +32,8 @@ pub struct BillOptions {
     pub format: BillFormat,
     /// Whether to write the report's tables as `report.xlsx` too.
     pub workbook: bool,
+    /// Whether the bills are `kept`, though there is a folder for the other files.
+    pub(crate) keeps_bills: bool,
 }
 
 /// What [`bill`] did.
@@ -55,6 +59,8 @@ pub struct BillRun {
     pub notes: Vec<Note>,
     /// The unit and currency of the tariff, in which the results are printed.
     pub(crate) notation: Notation,
+    pub(crate) account_headers: AccountHeaders,
+    pub(crate) kept: Option<Arc<KeptBills>>,
 }
 
 impl BillRun {
@@ -99,7 +105,8 @@ pub fn bill(inputs: &Inputs, options: &BillOptions) -> Result<BillRun> {
         workbook: options.workbook,
     }
     .open()?;
-    let outcome = run::bill(&job, options.format, destination.path())?;
+    let format = (!options.keeps_bills).then_some(options.format);
+    let outcome = run::bill(&job, format, destination.path())?;
 
     let report = report::billing(&job.rates, &outcome);
     destination.write_page(&report)?;
@@ -130,10 +137,12 @@ pub fn bill(inputs: &Inputs, options: &BillOptions) -> Result<BillRun> {
         rows: outcome.rows,
         findings,
         bills: outcome.bills,
+        kept: outcome.kept.map(Arc::new),
         revenue: outcome.revenue,
         rejects: outcome.rejects,
         notes,
         notation: Notation::of(&job.rates.tariff),
+        account_headers: job.source.account_headers(),
     })
 }
 

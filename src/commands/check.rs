@@ -19,7 +19,7 @@ use crate::tariff::Tariff;
 use crate::units::Day;
 
 /// For checking reads alone: one monthly schedule that takes any read and charges nothing.
-const NO_TARIFF: &str = "format = 1
+pub(super) const NO_TARIFF: &str = "format = 1
 name = 'No tariff'
 schedules.any.charges = [{ line = 'none', per = 'bill', price = 0 }]";
 

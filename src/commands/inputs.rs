@@ -8,7 +8,7 @@ use super::source::Source;
 use crate::assembly::{Cycles, TrueUp};
 use crate::error::Wording;
 use crate::reads::Mapping;
-use crate::run::{Progress, ProgressCallback};
+use crate::run::{Progress, ProgressCallback, StopSignal};
 
 /// Some reads, how to read them, and the rates to price them at.
 ///
@@ -32,6 +32,7 @@ pub struct Inputs {
     pub(super) services: Services,
     pub(super) threads: Option<usize>,
     pub(super) on_progress: Option<ProgressCallback>,
+    pub(super) stop: StopSignal,
     pub(super) wording: Wording,
 }
 
@@ -122,6 +123,11 @@ impl Inputs {
     /// It is called by one thread at a time, though not always the same one, and should be quick.
     pub fn on_progress(mut self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         self.on_progress = Some(ProgressCallback(Arc::new(callback)));
+        self
+    }
+
+    pub(crate) fn stopped_by(mut self, stop: StopSignal) -> Self {
+        self.stop = stop;
         self
     }
 

@@ -1,8 +1,10 @@
 //! The options and the result of the commands that add a run to a ledger.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use chrono::NaiveDate;
+use tempfile::TempDir;
 
 use super::note::Note;
 use crate::bills::Revenue;
@@ -111,6 +113,8 @@ pub struct LedgerRun {
     pub notes: Vec<Note>,
     /// The unit and currency of the tariff, in which the results are printed.
     pub(crate) notation: Notation,
+    /// The files of a dry run.
+    pub(crate) preview: Option<Arc<TempDir>>,
 }
 
 impl LedgerRun {

@@ -178,6 +178,7 @@ impl<'a> Session<'a> {
         let Recorded { outcome, tally, .. } = recorded;
         Ok(LedgerRun {
             number: self.writer.next_run(),
+            preview: self.writer.preview(),
             folder: self.writer.commit()?,
             kind: recorded.kind,
             reads: outcome.reads(),

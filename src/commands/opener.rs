@@ -187,6 +187,7 @@ impl<'a> Opener<'a> {
             mapping,
             threads: inputs.threads,
             on_progress: inputs.on_progress.clone(),
+            stop: inputs.stop.clone(),
             wording: inputs.wording,
         })
     }

@@ -73,6 +73,8 @@ pub struct ProjectRun {
     pub warnings: Vec<String>,
     /// What else the caller should be told.
     pub notes: Vec<Note>,
+    /// The projection by year and by month, as its files have it.
+    pub(crate) sheets: Vec<Sheet>,
 }
 
 impl ProjectRun {
@@ -217,7 +219,7 @@ fn finish(
     let reads = work.reads.map(|reads| &reads.screened);
     let projection = &results.projection;
     let monthly = projection.monthly_sheet();
-    let run = ProjectRun {
+    let mut run = ProjectRun {
         base: reads.and_then(BaseYear::of),
         lines: projection.lines(),
         by_year: report::revenue_by_year(projection),
@@ -233,6 +235,7 @@ fn finish(
         rejects: results.rejects.finish()?,
         warnings: results.warnings.into_iter().collect(),
         notes: Vec::new(),
+        sheets: Vec::new(),
     };
 
     let unchecked = run.reconciliation.iter().flat_map(Reconciliation::warnings);
@@ -248,7 +251,8 @@ fn finish(
         backtests: &results.backtests,
         warnings: &warnings,
     });
-    destination.write_analysis(&report, &[&projection.yearly_sheet(), &monthly])?;
+    run.sheets = vec![projection.yearly_sheet(), monthly];
+    destination.write_analysis(&report, &Vec::from_iter(&run.sheets))?;
     destination.write_screening(reads)?;
     let mut details = describe_analysis(work.rates, reads, &run.rejects, &warnings);
     for scenario in scenarios {

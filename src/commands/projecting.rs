@@ -17,7 +17,7 @@ use crate::run::{Job, OpenInputs, RejectWriter};
 use crate::tables::ReadOptions;
 use crate::tariff::Tariff;
 use crate::units::{FiscalYear, Period};
-use crate::words::{counted, grouped};
+use crate::words::counted;
 
 /// Reads that have been screened, and can be priced under any scenario's tariff.
 pub(super) struct ScreenedReads {
@@ -118,9 +118,9 @@ impl Projecting<'_> {
             }
             if rejects.count() > 0 {
                 results.warnings.insert(format!(
-                    "The backtest of {} cannot price {} reads a year later, and leaves them out.",
+                    "The backtest of {} leaves out {} that it cannot price a year later.",
                     scenario.name,
-                    grouped(rejects.count())
+                    counted(rejects.count(), "read")
                 ));
             }
         }

@@ -16,9 +16,9 @@ use super::source::Source;
 use crate::analysis::reconcile::Reconciliation;
 use crate::analysis::screening::SuspectKind;
 use crate::built_in::BuiltIn;
-use crate::error::{Context, Error, Result, Setting, error};
+use crate::error::{Error, Result, Setting, error};
 use crate::report;
-use crate::run::{Rejects, replace_file, write_file};
+use crate::run::{Rejects, on_stack_of, replace_file, write_file};
 use crate::study::{Increase, ReadsBasis, Results, Study, tariffs_of_reads};
 use crate::tables::Sheet;
 use crate::tariff::Tariff;
@@ -123,15 +123,7 @@ impl StudyRun {
 /// # Ok::<(), curbstop::Error>(())
 /// ```
 pub fn study(name_or_path: &str, options: &StudyOptions) -> Result<StudyRun> {
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new()
-            .stack_size(STACK_BYTES)
-            .spawn_scoped(scope, || work_through(name_or_path, options))
-            .context("cannot start a thread")?;
-        thread
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    on_stack_of(STACK_BYTES, || work_through(name_or_path, options))
 }
 
 /// Writes the file of a built-in study, to be edited.

@@ -8,5 +8,5 @@ mod node;
 mod size;
 mod text;
 
-pub(crate) use node::{Document, Node};
+pub(crate) use node::{ADVICE_ON_BACKSLASHES, Document, Node};
 pub(crate) use text::{read_text, toml_string};

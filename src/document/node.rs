@@ -16,6 +16,9 @@ use crate::words::{quote, suggest};
 /// The `format` that this release reads.
 const FORMAT: i64 = 1;
 
+pub(crate) const ADVICE_ON_BACKSLASHES: &str =
+    r"write a path with / or in single quotes, as in 'C:\billing\reads.csv'";
+
 /// A TOML file that has been parsed.
 pub(crate) struct Document<'a> {
     lines: LineIndex,
@@ -64,7 +67,11 @@ fn syntax_error(fault: &TomlError, text: &str, lines: &LineIndex) -> Error {
     let offset = fault.span().map_or(0, |span| span.start);
     let line_text = text.lines().nth(lines.line_of(offset) - 1);
     let found = quote(line_text.unwrap_or_default().trim());
-    error!("{} in {found}", fault.message().trim()).at(&lines.place_of(offset))
+    let mut error = error!("{} in {found}", fault.message().trim());
+    if line_text.is_some_and(|line| line.contains('\\')) {
+        error = error.advising(ADVICE_ON_BACKSLASHES);
+    }
+    error.at(&lines.place_of(offset))
 }
 
 /// Finds the line of a file that a byte is in.

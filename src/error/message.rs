@@ -37,6 +37,14 @@ impl Message {
         joined.unwrap_or_default()
     }
 
+    /// The settings that it points to, each with the values that it suggests.
+    pub fn settings(&self) -> impl Iterator<Item = (Setting, &[String])> {
+        self.0.iter().filter_map(|part| match part {
+            Part::Setting { setting, values } => Some((*setting, &values[..])),
+            Part::Text(_) => None,
+        })
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

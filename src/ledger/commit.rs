@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::Serialize;
 use tempfile::TempDir;
@@ -16,7 +17,7 @@ use super::format::{
 };
 use super::snapshot::Snapshot;
 use crate::error::{Context, ErrorKind, Place, Result, error};
-use crate::run::{file_names, scratch_folder};
+use crate::run::{file_names, rename, scratch_folder};
 use crate::tables::is_litter;
 
 const LOCK_FILE: &str = "lock";
@@ -48,9 +49,7 @@ enum Destination {
         /// The system lets go of it when the process ends, however it ends.
         _lock: File,
     },
-    DryRun {
-        _scratch: TempDir,
-    },
+    DryRun(Arc<TempDir>),
 }
 
 impl Writer {
@@ -72,7 +71,7 @@ impl Writer {
                 Snapshot::open(folder)?
             },
             staging: scratch.path().to_owned(),
-            destination: Destination::DryRun { _scratch: scratch },
+            destination: Destination::DryRun(Arc::new(scratch)),
         })
     }
 
@@ -117,6 +116,14 @@ impl Writer {
         &self.staging
     }
 
+    /// For a dry run, its folder, which lasts as long as this is held.
+    pub fn preview(&self) -> Option<Arc<TempDir>> {
+        match &self.destination {
+            Destination::DryRun(scratch) => Some(Arc::clone(scratch)),
+            Destination::Ledger { .. } => None,
+        }
+    }
+
     pub fn next_run(&self) -> u32 {
         self.ledger.run_count() + 1
     }
@@ -133,7 +140,7 @@ impl Writer {
             folder.display()
         );
         self.seal(folder).context(&unchanged)?;
-        step(|| fs::rename(&self.staging, &target)).context(&unchanged)?;
+        step(|| rename(&self.staging, &target)).context(&unchanged)?;
 
         let confirmed = sync(&folder.join(RUNS_FOLDER)).and_then(|()| advance_head(folder));
         confirmed
@@ -180,7 +187,9 @@ impl Writer {
 impl Drop for Writer {
     fn drop(&mut self) {
         // The next writer removes whatever this cannot.
-        let _ = fs::remove_dir_all(&self.staging);
+        if matches!(self.destination, Destination::Ledger { .. }) {
+            let _ = fs::remove_dir_all(&self.staging);
+        }
     }
 }
 
@@ -227,7 +236,7 @@ fn write_first_head(folder: &Path) -> io::Result<()> {
 }
 
 fn advance_head(folder: &Path) -> io::Result<()> {
-    step(|| fs::rename(folder.join(NEXT_HEAD_FILE), folder.join(HEAD_FILE)))?;
+    step(|| rename(&folder.join(NEXT_HEAD_FILE), &folder.join(HEAD_FILE)))?;
     sync(folder)
 }
 

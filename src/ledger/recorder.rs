@@ -150,6 +150,7 @@ impl<'a> Recorder<'a> {
         }
         let RunSetup { job, writer, .. } = self.setup;
         let outcome = Outcome {
+            kept: None,
             inputs: self.inputs,
             billed,
             rows: RowCounts::default(),

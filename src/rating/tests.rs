@@ -265,6 +265,42 @@ proptest! {
         prop_assert_eq!(priced.priced_plainly, 0);
     }
 
+    /// The second batch finds its plans made, and so has the periods that share one together.
+    #[test]
+    fn a_read_that_lacks_its_use_or_is_huge_leaves_the_others_of_its_plan_alone(
+        which in 0..RATES.len(),
+        seed: u64,
+    ) {
+        const USE_CELL: usize = 4;
+        let rates = &RATES[which];
+        let mut random = Rng::with_seed(seed);
+        let mut rows = String::new();
+        for row in draw_rows(&rates.tariff, Numbers::Varied, 4, seed).repeat(25).lines() {
+            let usage = match random.u8(..12) {
+                0 => String::new(),
+                1 => "9999999999".to_owned(),
+                _ => scaled_text(random.u64(..9_000), 2),
+            };
+            let mut cells = Vec::from_iter(row.split(','));
+            cells[USE_CELL] = &usage;
+            rows += &(cells.join(",") + "\n");
+        }
+        let billables = with_header(&rates.tariff, &rows);
+
+        let mut pricer = Pricer::new(rates);
+        for _ in 0..2 {
+            let priced = pricer.price(&billables).unwrap();
+            let mut rejected = Vec::new();
+            for row in 0..billables.len() {
+                match rates.price_row(&billables, row) {
+                    Ok(bill) => assert_same_amounts(&rates.tariff, &priced, row, &bill),
+                    Err(rejection) => rejected.push(RejectedRow { row, rejection }),
+                }
+            }
+            prop_assert_eq!(priced.rejected, rejected);
+        }
+    }
+
     #[test]
     fn pricing_alike_billables_once_changes_nothing(which in 0..RATES.len(), seed: u64) {
         let rates = &RATES[which];

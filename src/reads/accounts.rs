@@ -52,6 +52,8 @@ pub(crate) struct Accounts {
     /// About the memory that all of those take.
     held_bytes: usize,
     pub(super) headers: Vec<String>,
+    /// That of the account ids, in the last of its files.
+    pub(super) account_header: String,
     pub(super) unused_headers: Vec<String>,
     /// What an unused column seems to give as the unit of the use.
     pub(super) unit_codes: Option<UnitCodes>,
@@ -102,6 +104,7 @@ impl Accounts {
             if binding.field("account_id").column.is_none() {
                 return Err(no_account_column(&binding));
             }
+            accounts.account_header = binding.header("account_id").to_owned();
             let unused = binding.unused_columns().into_iter();
             let unused = unused.map(|column| table.headers[column].clone());
             accounts.unused_headers.extend(unused);

@@ -278,7 +278,7 @@ impl Doubts<'_> {
 }
 
 /// As `outside_cty`, `outside` and `is_outside_city` are nearly `outside_city`.
-fn is_nearly(header: &str, name: &str) -> bool {
+pub(super) fn is_nearly(header: &str, name: &str) -> bool {
     /// A shorter name is inside too many other words.
     const LETTERS_TO_TELL_BY: usize = 5;
     let is_inside = name.len() >= LETTERS_TO_TELL_BY && fold(header).contains(&fold(name));

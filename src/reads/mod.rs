@@ -2,7 +2,7 @@
 //!
 //! A [`ReadSource`] opens the files of a run and makes a [`Decoder`] for each. The decoder's
 //! `Binding` knows which column holds each of our `names`, given the user's [`Mapping`]; where one
-//! is missing, `hints` words the error. For each batch, `Cells` finds a value in the row, else in
+//! is missing, `hints` words the error, and a `draft` turns them into a config. For each batch, `Cells` finds a value in the row, else in
 //! the [`Accounts`] file, else in a default, and `ids`, `attributes`, `periods` and `usage` each
 //! decode their part. A row keeps its place even when it is rejected, so none can be lost.
 //! Rows that assembly will gather have `times` in place of periods if they are readings or
@@ -22,6 +22,7 @@ mod daily_rows;
 mod dated;
 mod decoder;
 mod doubts;
+mod draft;
 mod estimates;
 mod hints;
 mod ids;
@@ -57,6 +58,7 @@ pub(crate) use accounts::{Accounts, MEASURE_PLACES};
 pub(crate) use attributes::{Attributes, Profile};
 pub(crate) use dated::EarlierProfile;
 pub(crate) use decoder::Decoder;
+pub(crate) use draft::{Draft, DraftEntry, Section};
 pub(crate) use ids::{Ids, MeterKey, without_nulls};
 pub(crate) use kept::KeptEarlier;
 pub(crate) use kept_names::{BILL_DIGEST, KEPT_CLOCK, KEPT_EARLIER, KEPT_OWN};
@@ -76,6 +78,6 @@ pub use row_kind::RowKind;
 pub(crate) use rows::Rows;
 pub(crate) use service_cells::ServiceCells;
 pub use single::Read;
-pub(crate) use source::ReadSource;
+pub(crate) use source::{AccountHeaders, ReadSource};
 pub(crate) use times::RowTime;
 pub(crate) use usage_column::UsageColumn;

@@ -1,5 +1,7 @@
 //! The period of each read, from whichever of its forms the row fills in.
 
+use std::ops::RangeInclusive;
+
 use super::binding::Binding;
 use super::cells::Cells;
 use super::hints::{advice_on_intervals, dates_taken_as};
@@ -19,6 +21,8 @@ use crate::words::{grouped, quote};
 
 /// Five years with two leap days. A longer period comes from a misread date.
 pub(crate) const MOST_DAYS: i32 = 5 * 365 + 2;
+/// A period of such a length needs no closer look.
+const USUAL_DAYS: RangeInclusive<i32> = 3..=MOST_DAYS;
 /// The shortest day is that on which clocks go forward, and it may be written to end at 23:59.
 const SECONDS_IN_SHORTEST_DAY: i64 = 22 * SECONDS_IN_HOUR as i64;
 /// A count of days is read to hundredths, as one that is worked out from times may have a fraction.
@@ -92,6 +96,14 @@ impl PeriodFiller<'_> {
         let firsts = self.dates(kind.first_name())?;
         let lasts = self.dates(kind.last_name())?;
         let counts = self.counts_in_file()?;
+        let is_first_form = self.reader.forms[0] == PeriodForm::TwoDates(kind);
+        if is_first_form
+            && counts.is_none()
+            && let Some(periods) = usual_periods(&firsts, &lasts, kind)
+        {
+            self.periods = periods;
+            return Ok(());
+        }
         for (row, dates) in firsts.iter().zip(lasts.iter()).enumerate() {
             if self.periods[row].dated().is_some() {
                 continue;
@@ -103,7 +115,7 @@ impl PeriodFiller<'_> {
                     let period = Period::between(Day(first as i32), last_of_service);
                     self.periods[row] = period;
                     // Nearly every period is of a usual length, and has nothing to be held against.
-                    if count.is_some() || !(3..=MOST_DAYS).contains(&period.days()) {
+                    if count.is_some() || !USUAL_DAYS.contains(&period.days()) {
                         self.check_dates(kind, row, count);
                     }
                 }
@@ -273,6 +285,23 @@ fn whole_days(count: Parsed) -> Option<i32> {
     let digits = count.value().filter(|digits| digits % ONE_DAY == 0)?;
     let days = i32::try_from(digits / ONE_DAY).ok()?;
     (1..=MOST_DAYS).contains(&days).then_some(days)
+}
+
+/// The period of every row, if each has both dates and is of a usual length, as in most batches.
+fn usual_periods(
+    firsts: &ParsedColumn,
+    lasts: &ParsedColumn,
+    kind: DateKind,
+) -> Option<Vec<Period>> {
+    let days_after = kind.days_after_service();
+    let pairs = firsts.as_values()?.iter().zip(lasts.as_values()?);
+    let periods = pairs
+        .map(|(&first, &last)| Period::between(Day(first as i32), Day(last as i32) - days_after));
+    // Counting vectorises, where stopping at the first would not.
+    let unusual = periods
+        .clone()
+        .filter(|it| !USUAL_DAYS.contains(&it.days()));
+    (unusual.count() == 0).then(|| periods.collect())
 }
 
 fn both_dates(kind: DateKind, period: Period) -> String {

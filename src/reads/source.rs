@@ -22,6 +22,15 @@ pub(crate) struct ReadSource {
     pub log: ReadLog,
 }
 
+/// A program that splits tables by account has to know which column that is.
+#[derive(Clone, Debug)]
+pub(crate) struct AccountHeaders {
+    pub first_file: Option<String>,
+    /// Any files of history come last.
+    pub last_file: Option<String>,
+    pub accounts: Option<String>,
+}
+
 impl ReadSource {
     /// `accounts` are the parts of the accounts file, of which there may be none.
     pub fn new(
@@ -72,6 +81,17 @@ impl ReadSource {
         of_reads
             .chain(of_accounts)
             .any(|header| fold(header) == fold(name))
+    }
+
+    /// The headers that account ids are taken from.
+    pub fn account_headers(&self) -> AccountHeaders {
+        let of_file =
+            |decoder: &Decoder| Some(decoder.table().headers[decoder.account_column()?].clone());
+        AccountHeaders {
+            first_file: self.decoders.first().and_then(of_file),
+            last_file: self.decoders.last().and_then(of_file),
+            accounts: self.accounts.as_ref().map(|it| it.account_header.clone()),
+        }
     }
 
     /// The error to give if a price needs the use, where no file has a column for it.

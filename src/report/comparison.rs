@@ -9,7 +9,7 @@ use crate::analysis::compare::{Comparison, HouseholdBills, Sides};
 use crate::analysis::screening::Screened;
 use crate::run::Rejects;
 use crate::units::{Currency, Money};
-use crate::words::grouped;
+use crate::words::{counted, grouped};
 
 /// What a comparison's report is made of.
 pub(crate) struct Compared<'a> {
@@ -33,8 +33,8 @@ pub(crate) fn comparison(compared: &Compared) -> Report {
     report.warnings = compared.warnings.to_vec();
     if compared.rejects.count() > 0 {
         report.warnings.push(format!(
-            "{} reads were rejected by one side or both, and are left out of both.",
-            grouped(compared.rejects.count())
+            "Both sides leave out {} that one side or both rejected.",
+            counted(compared.rejects.count(), "read")
         ));
     }
 

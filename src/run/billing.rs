@@ -9,12 +9,12 @@ use super::outcome::{InputRows, Outcome};
 use super::outputs::{BatchOutput, Outputs};
 use super::reject_writer::RejectEncoder;
 use crate::assembly::{Billables, RowCounts};
-use crate::bills::{BillSchema, Billed, Revenue};
+use crate::bills::{BillSchema, Billed, KeptBills, Revenue};
 use crate::error::{Result, Setting, message};
 use crate::rating::Pricer;
 use crate::reads::Ids;
 use crate::rejection::RejectedRow;
-use crate::tables::{Encoding, Layout, ReadLog, TableWriter, is_guarded_in_csv};
+use crate::tables::{ColumnBatch, Encoding, Layout, ReadLog, TableWriter, is_guarded_in_csv};
 use crate::tariff::Tariff;
 use crate::words::{counted, list};
 
@@ -34,13 +34,20 @@ pub enum BillFormat {
 }
 
 /// Writes the bills, `revenue.csv` and `rejects.csv` into `folder`, or keeps them if there is none.
-pub(crate) fn bill(job: &Job, format: BillFormat, folder: Option<&Path>) -> Result<Outcome> {
+/// Bills that have no `format` are kept as they are made.
+pub(crate) fn bill(
+    job: &Job,
+    format: Option<BillFormat>,
+    folder: Option<&Path>,
+) -> Result<Outcome> {
     let schema = BillSchema::of(&job.rates.tariff);
     let layout = schema.layout();
     let writer = match (folder, format) {
-        (None, _) => TableWriter::in_memory(),
-        (Some(folder), BillFormat::Csv) => TableWriter::csv(&folder.join("bills.csv"), &layout)?,
-        (Some(folder), BillFormat::Parquet) => {
+        (None, _) | (_, None) => TableWriter::in_memory(),
+        (Some(folder), Some(BillFormat::Csv)) => {
+            TableWriter::csv(&folder.join("bills.csv"), &layout)?
+        }
+        (Some(folder), Some(BillFormat::Parquet)) => {
             TableWriter::parquet(&folder.join("bills.parquet"), &layout)?
         }
     };
@@ -49,12 +56,13 @@ pub(crate) fn bill(job: &Job, format: BillFormat, folder: Option<&Path>) -> Resu
     let biller = BatchBiller {
         schema,
         layout,
-        encoding,
-        csv_log: (folder.is_some() && format == BillFormat::Csv).then(|| job.source.log.clone()),
+        encoding: format.map(|_| encoding),
+        csv_log: (encoding == Encoding::Csv).then(|| job.source.log.clone()),
         rejects: outputs.reject_encoder(),
     };
     let mut rows = RowCounts::default();
     let mut incomplete = Vec::new();
+    let mut kept = Vec::new();
     let mut unknown = vec![0; job.rates.tariff.histories.len()];
     job.each_batch(
         || Pricer::new(&job.rates),
@@ -62,6 +70,7 @@ pub(crate) fn bill(job: &Job, format: BillFormat, folder: Option<&Path>) -> Resu
         |billed| {
             rows += billed.rows;
             incomplete.extend(billed.incomplete);
+            kept.extend(billed.kept);
             for (sum, count) in unknown.iter_mut().zip(billed.unknown_histories) {
                 *sum += count;
             }
@@ -74,6 +83,13 @@ pub(crate) fn bill(job: &Job, format: BillFormat, folder: Option<&Path>) -> Resu
         incomplete,
         ..outputs.finish()?
     };
+    if format.is_none() {
+        let layout = biller.layout;
+        outcome.kept = Some(KeptBills {
+            layout,
+            batches: kept,
+        });
+    }
     if let Some(inputs) = job.gathered_inputs() {
         outcome.inputs = inputs.to_vec();
     }
@@ -85,7 +101,8 @@ pub(crate) fn bill(job: &Job, format: BillFormat, folder: Option<&Path>) -> Resu
 struct BatchBiller {
     schema: BillSchema,
     layout: Layout,
-    encoding: Encoding,
+    /// `None` where the bills are kept as they are.
+    encoding: Option<Encoding>,
     rejects: RejectEncoder,
     /// Where the bills are CSV, which may alter an id.
     csv_log: Option<ReadLog>,
@@ -94,6 +111,7 @@ struct BatchBiller {
 /// What became of one batch.
 struct BilledRows {
     output: BatchOutput,
+    kept: Option<ColumnBatch>,
     rows: RowCounts,
     incomplete: Vec<IncompleteBill>,
     /// By the tariff's histories: how many bills ask for it, and are made without it.
@@ -112,17 +130,19 @@ impl BatchBiller {
             .iter()
             .flat_map(|it| batch.trace.rows(it.row))
             .count() as u64;
+        let revenue = Revenue::of(&self.schema, &bills);
+        let columns = bills.into_columns(&self.schema);
+        let encoded = self.encoding.map(|it| self.layout.encode(&columns, it));
         let output = BatchOutput {
-            billed: bills.len() as u64,
-            revenue: Revenue::of(&self.schema, &bills),
-            bills: self
-                .layout
-                .encode(&bills.into_columns(&self.schema), self.encoding)?,
+            billed: columns.rows as u64,
+            revenue,
+            bills: encoded.transpose()?.unwrap_or_default(),
             rejects: self.rejects.encode(batch, &rejected)?,
             input: InputRows::of(batch),
         };
         Ok(BilledRows {
             output,
+            kept: self.encoding.is_none().then_some(columns),
             rows: RowCounts {
                 in_bills: batch.trace.row_count() - rejected_rows,
                 rejected: rejected_rows,

@@ -1,6 +1,8 @@
 //! Small files and folders, with errors that name them.
 
 use std::path::Path;
+use std::thread::sleep;
+use std::time::Duration;
 use std::{fs, io};
 
 use tempfile::TempDir;
@@ -36,12 +38,45 @@ pub(crate) fn replace_file(path: &Path, write: impl FnOnce(&Path) -> Result<()>)
     let staging = staging.context(&failure)?;
     let temporary = staging.path().join("file");
     write(&temporary)?;
-    fs::rename(temporary, path).context(failure)
+    rename(&temporary, path).context(failure)
+}
+
+/// On Windows nothing can be renamed while a program has it open, as a virus scanner has each new
+/// file for a moment. So it is tried there for some seconds.
+pub(crate) fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    const PAUSE: Duration = Duration::from_millis(100);
+    const TRIES_ON_WINDOWS: u32 = 30;
+    if !cfg!(windows) {
+        return fs::rename(from, to);
+    }
+    while_in_use(TRIES_ON_WINDOWS, PAUSE, || fs::rename(from, to))
+}
+
+fn while_in_use(
+    tries: u32,
+    pause: Duration,
+    mut change: impl FnMut() -> io::Result<()>,
+) -> io::Result<()> {
+    const SHARING_VIOLATION: i32 = 32;
+    for _ in 0..tries {
+        match change() {
+            Err(cause)
+                if cause.kind() == io::ErrorKind::PermissionDenied
+                    || cause.raw_os_error() == Some(SHARING_VIOLATION) =>
+            {
+                sleep(pause)
+            }
+            outcome => return outcome,
+        }
+    }
+    let fault =
+        "it is open in another program, or you may not change it; close it and run this again";
+    Err(io::Error::new(io::ErrorKind::PermissionDenied, fault))
 }
 
 /// A folder that is removed when it is dropped.
 pub(crate) fn scratch_folder() -> Result<TempDir> {
-    tempfile::tempdir().context("cannot make a temporary folder; check TMPDIR")
+    tempfile::tempdir().context("cannot make a temporary folder; check TMPDIR, or TMP on Windows")
 }
 
 /// The names in a folder, in order.
@@ -52,4 +87,26 @@ pub(crate) fn file_names(folder: &Path) -> io::Result<Vec<String>> {
     }
     names.sort();
     Ok(names)
+}
+
+#[cfg(test)]
+mod tests {
+    use io::ErrorKind::{NotFound, PermissionDenied};
+
+    use super::*;
+
+    fn outcome_after(faults: &[io::ErrorKind]) -> io::Result<()> {
+        let mut faults = faults.iter();
+        while_in_use(3, Duration::ZERO, || {
+            faults.next().map_or(Ok(()), |&it| Err(it.into()))
+        })
+    }
+
+    #[test]
+    fn only_a_file_in_use_is_waited_for_and_not_for_ever() {
+        outcome_after(&[PermissionDenied; 2]).unwrap();
+        assert_eq!(outcome_after(&[NotFound]).unwrap_err().kind(), NotFound);
+        let error = outcome_after(&[PermissionDenied; 3]).unwrap_err();
+        assert!(error.to_string().contains("open in another program"));
+    }
 }

@@ -1,14 +1,14 @@
 //! An output folder that is written to one side and put in place whole.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
-use super::files::{file_names, write_file};
+use super::files::{file_names, rename, write_file};
+use super::staging::{Locking, Staging};
 use crate::error::{Context, Error, ErrorKind, Place, Result, Setting, error, message};
 use crate::tables::{is_litter, is_standard_input};
 
@@ -22,9 +22,7 @@ pub(crate) struct OutputFolder {
     target: PathBuf,
     /// The target as the user named it.
     shown: PathBuf,
-    staging: TempDir,
-    /// Tells other runs that the staging folder is in use.
-    _lock: Option<File>,
+    staging: Staging,
 }
 
 /// What an earlier run's `run.json` says of its folder.
@@ -50,10 +48,8 @@ impl OutputFolder {
         fs::create_dir_all(parent).context(&failure)?;
 
         let prefix = format!(".{}.partial-", name.to_string_lossy());
-        remove_abandoned(parent, &prefix);
-        let staging = tempfile::Builder::new().prefix(&prefix).tempdir_in(parent);
+        let staging = Staging::new(parent, &prefix, Locking::OF_THIS_SYSTEM);
         let staging = staging.context(&failure)?;
-        let lock = try_lock(staging.path());
         #[cfg(unix)]
         take_group(staging.path(), &target).context(&failure)?;
         Ok(Self {
@@ -61,7 +57,6 @@ impl OutputFolder {
             target,
             shown,
             staging,
-            _lock: lock,
         })
     }
 
@@ -92,7 +87,7 @@ impl OutputFolder {
 
     /// Writes `run.json`, with `details` after the versions, and replaces the earlier run.
     pub fn commit(self, details: Value) -> Result<()> {
-        let failure = format!("cannot replace {}", self.target.display());
+        let failure = format!("cannot replace {}", self.shown.display());
         let mut record = json!({
             "format": FORMAT,
             "curbstop": env!("CARGO_PKG_VERSION"),
@@ -107,7 +102,7 @@ impl OutputFolder {
         // Someone may have saved a file there while the run went on.
         check_replaceable(&self.target, self.command)?;
         let Ok(earlier) = fs::metadata(&self.target) else {
-            return fs::rename(self.path(), &self.target).context(failure);
+            return rename(self.path(), &self.target).context(failure);
         };
         fs::set_permissions(self.path(), earlier.permissions()).context(&failure)?;
         // The earlier run ends up in the staging folder, and is removed with it.
@@ -171,22 +166,6 @@ fn take_group(staging: &Path, target: &Path) -> io::Result<()> {
     fs::set_permissions(staging, fs::Permissions::from_mode(mode))
 }
 
-fn try_lock(folder: &Path) -> Option<File> {
-    File::open(folder)
-        .ok()
-        .filter(|folder| folder.try_lock().is_ok())
-}
-
-/// Removes the staging folders of runs that were killed. Failing to is no reason to stop this one.
-fn remove_abandoned(parent: &Path, prefix: &str) {
-    for name in file_names(parent).unwrap_or_default() {
-        let folder = parent.join(&name);
-        if name.starts_with(prefix) && try_lock(&folder).is_some() {
-            let _ = fs::remove_dir_all(folder);
-        }
-    }
-}
-
 /// Swaps two folders: in one step where the system can, and otherwise by way of a third name.
 fn exchange(new: &Path, old: &Path) -> io::Result<()> {
     #[cfg(target_os = "linux")]
@@ -197,11 +176,13 @@ fn exchange(new: &Path, old: &Path) -> io::Result<()> {
         }
     }
     let aside = old.with_added_extension(format!("replaced-{}", std::process::id()));
-    fs::rename(old, &aside)?;
-    if let Err(cause) = fs::rename(new, old) {
+    rename(old, &aside)?;
+    if let Err(cause) = rename(new, old) {
         // The first failure is the one to report, whether or not the earlier run can be put back.
-        let _ = fs::rename(&aside, old);
+        let _ = rename(&aside, old);
         return Err(cause);
     }
-    fs::rename(aside, new)
+    // The new run is in place, whether or not the earlier one can be cleared away.
+    let _ = rename(&aside, new);
+    Ok(())
 }

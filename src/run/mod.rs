@@ -26,6 +26,8 @@ mod provenance;
 mod reject_csv;
 mod reject_writer;
 mod rejects;
+mod staging;
+mod stop;
 mod tasks;
 #[cfg(test)]
 mod tests;
@@ -34,7 +36,9 @@ mod workers;
 
 pub use billing::BillFormat;
 pub(crate) use billing::{bill, count_unknown_histories, remark_on_unknown_histories};
-pub(crate) use files::{file_names, replace_file, scratch_folder, write_file, write_sheets};
+pub(crate) use files::{
+    file_names, rename, replace_file, scratch_folder, write_file, write_sheets,
+};
 pub(crate) use folder::OutputFolder;
 pub(crate) use job::Job;
 pub(crate) use job_batch::{IncompleteBill, JobBatch};
@@ -46,4 +50,6 @@ pub(crate) use provenance::{describe_rates, hex_digest};
 pub(crate) use reject_writer::{EncodedRejects, RejectEncoder, RejectWriter};
 pub(crate) use rejects::RejectedRows;
 pub use rejects::{RejectedRead, Rejects};
-pub(crate) use workers::Workers;
+pub use stop::StopSignal;
+pub use workers::STACK_BYTES;
+pub(crate) use workers::{Workers, on_stack_of};

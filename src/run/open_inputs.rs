@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::job::Job;
 use super::progress::ProgressCallback;
+use super::stop::StopSignal;
 use super::workers::Workers;
 use crate::assembly::Assembly;
 use crate::error::{Result, Setting, Wording, error, message};
@@ -20,6 +21,7 @@ pub(crate) struct OpenInputs {
     pub mapping: Mapping,
     pub threads: Option<usize>,
     pub on_progress: Option<ProgressCallback>,
+    pub stop: StopSignal,
     pub wording: Wording,
     /// A ledger has the other rows of each service, whatever the files lack.
     pub is_for_ledger: bool,
@@ -31,7 +33,8 @@ impl OpenInputs {
         if let Some(assembly) = &self.assembly {
             check_files(&source, assembly, self.is_for_ledger)?;
         }
-        let mut job = Job::new(rates, source, Workers::new(self.threads)?);
+        let workers = Workers::new(self.threads)?.stopped_by(self.stop.clone());
+        let mut job = Job::new(rates, source, workers);
         job.on_progress = self.on_progress.clone();
         job.assembly.clone_from(&self.assembly);
         job.wording = self.wording;

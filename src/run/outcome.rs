@@ -7,7 +7,7 @@ use super::job_batch::{IncompleteBill, JobBatch};
 use super::provenance::describe_rates;
 use super::rejects::Rejects;
 use crate::assembly::RowCounts;
-use crate::bills::Revenue;
+use crate::bills::{KeptBills, Revenue};
 use crate::rating::Rates;
 use crate::reads::ReadSource;
 use crate::tables::Batch;
@@ -26,6 +26,8 @@ pub(crate) struct Outcome {
     pub rejects: Rejects,
     /// The bills themselves, where they were not written to a file.
     pub bills: Vec<RecordBatch>,
+    /// In place of `bills`, where the caller asked for that.
+    pub kept: Option<KeptBills>,
 }
 
 /// What one file of reads held.

@@ -74,6 +74,7 @@ impl<'a> Outputs<'a> {
             revenue: self.revenue,
             rejects: self.rejects.finish()?,
             bills,
+            kept: None,
         })
     }
 }

@@ -98,7 +98,7 @@ impl RejectLayout {
             }
             expected_bytes = csv.len() + csv.len() / 16;
             let outcome = waiting.push(csv);
-            outcome.context("cannot write a temporary file; check TMPDIR")?;
+            outcome.context("cannot write a temporary file; check TMPDIR, or TMP on Windows")?;
         }
         Ok(waiting)
     }

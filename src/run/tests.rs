@@ -93,7 +93,7 @@ fn with_no_folder_every_read_is_a_bill_or_a_reject_in_memory() {
         *seen.lock().unwrap() = Some(it)
     })));
 
-    let outcome = bill(&job, BillFormat::Parquet, None).unwrap();
+    let outcome = bill(&job, Some(BillFormat::Parquet), None).unwrap();
     assert_eq!(outcome.reads(), 3);
     assert_eq!(outcome.bills[0].num_rows(), 1);
     assert_eq!(outcome.revenue.total().to_string(), "36.00");
@@ -108,7 +108,12 @@ fn with_no_folder_every_read_is_a_bill_or_a_reject_in_memory() {
 #[test]
 fn a_given_column_with_one_of_our_names_keeps_its_cells_in_the_rejects_as_text() {
     let folder = tempfile::tempdir().unwrap();
-    bill(&job(&town(), READS), BillFormat::Csv, Some(folder.path())).unwrap();
+    bill(
+        &job(&town(), READS),
+        Some(BillFormat::Csv),
+        Some(folder.path()),
+    )
+    .unwrap();
     let rejects = fs::read_to_string(folder.path().join("rejects.csv")).unwrap();
     let lines: Vec<&str> = rejects.lines().collect();
     let given = "schedule,month,usage_ccf,given_reason";

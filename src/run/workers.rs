@@ -4,15 +4,33 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::allocator::keep_freed_memory;
+use super::stop::StopSignal;
 use crate::error::{Context, Error, ErrorKind, Result, error};
 
-/// As much as a main thread has. A formula is worked out by recursion, on whichever thread meets
-/// it.
-const STACK_BYTES: usize = 8 << 20;
+/// As much as a main thread has on Linux, and eight times what it has on Windows. A formula is
+/// worked out by recursion, on whichever thread meets it.
+pub const STACK_BYTES: usize = 8 << 20;
+
+/// Does `work` on a thread of its own, and waits for it.
+pub(crate) fn on_stack_of<T: Send>(
+    bytes: usize,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> Result<T> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(bytes);
+        let thread = thread
+            .spawn_scoped(scope, work)
+            .context("cannot start a thread")?;
+        thread
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
 
 #[derive(Clone)]
 pub(crate) struct Workers {
     pool: Arc<rayon::ThreadPool>,
+    stop: StopSignal,
 }
 
 impl Workers {
@@ -27,7 +45,12 @@ impl Workers {
             .context("cannot start threads");
         Ok(Self {
             pool: Arc::new(pool.map_err(|error| error.with_kind(ErrorKind::Io))?),
+            stop: StopSignal::default(),
         })
+    }
+
+    pub fn stopped_by(self, stop: StopSignal) -> Self {
+        Self { stop, ..self }
     }
 
     /// Does `work` on each task, and hands the results to `take` in the order of the tasks.
@@ -63,7 +86,8 @@ impl Workers {
                 let Some(claimed) = lock(&tasks).claim() else {
                     return;
                 };
-                let result = claimed.task.and_then(|task| work(&mut state, task));
+                let task = self.stop.check().and(claimed.task);
+                let result = task.and_then(|task| work(&mut state, task));
                 if results.hand_in(claimed.number, result) == Flow::Stop {
                     return;
                 }

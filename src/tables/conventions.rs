@@ -32,6 +32,7 @@ pub(crate) struct Conventions {
     date_order: OnceLock<Result<DateOrder>>,
     decimal_mark: OnceLock<Result<DecimalMark>>,
     has_serials: OnceLock<Result<bool>>,
+    is_part: bool,
     pub(super) time_zone: Option<Tz>,
 }
 
@@ -50,6 +51,7 @@ impl Conventions {
             date_order: settled_if_given(options.date_order),
             decimal_mark: settled_if_given(options.decimal),
             has_serials: OnceLock::new(),
+            is_part: options.is_part,
             time_zone: options.time_zone,
         }
     }
@@ -93,9 +95,37 @@ impl Conventions {
     /// The file's decimal mark.
     pub(super) fn decimal(&self) -> Result<DecimalMark> {
         let settled = self.decimal_mark.get_or_init(|| {
+            self.check_part(&self.number_columns, judge_number)
+                .map_err(ask_for_mark)?;
             settle_decimal_mark(&self.table, &self.number_columns).at(&self.table.place())
         });
         settled.clone()
+    }
+
+    /// The order of day and month, if any cell has needed one.
+    pub fn settled_date_order(&self) -> Option<&Result<DateOrder>> {
+        self.date_order.get()
+    }
+
+    /// The decimal mark, if any cell has needed one.
+    pub fn settled_decimal_mark(&self) -> Option<&Result<DecimalMark>> {
+        self.decimal_mark.get()
+    }
+
+    /// The parts of a table cannot see one another's cells. They are sure to agree only if none
+    /// has a cell in the European way.
+    fn check_part(&self, columns: &[usize], judge: fn(&str) -> Evidence) -> Result<()> {
+        if !self.is_part {
+            return Ok(());
+        }
+        let european = Survey::take(&self.table, columns, WHOLE_FILE, judge)?.european;
+        if european.exist() {
+            let example = european.example;
+            return Err(error!(
+                "one part of the table has {example}, and its other parts might be read in another way"
+            ));
+        }
+        Ok(())
     }
 
     fn has_serials(&self) -> Result<bool> {
@@ -107,6 +137,8 @@ impl Conventions {
 
     fn date_order(&self) -> Result<DateOrder> {
         let settled = self.date_order.get_or_init(|| {
+            self.check_part(&self.date_columns, judge_date)
+                .map_err(ask_for_order)?;
             settle_date_order(&self.table, &self.date_columns).at(&self.table.place())
         });
         settled.clone()
@@ -144,12 +176,16 @@ fn settle_date_order(table: &Table, columns: &[usize]) -> Result<DateOrder> {
         }
         None => no_telling_date(&survey),
     };
-    Err(doubt.advising(message![
+    Err(ask_for_order(doubt))
+}
+
+fn ask_for_order(doubt: Error) -> Error {
+    doubt.advising(message![
         "say which with ",
         Setting::MonthFirst,
         " or ",
         Setting::DayFirst,
-    ]))
+    ])
 }
 
 fn judge_date(text: &str) -> Evidence {

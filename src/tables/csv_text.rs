@@ -43,7 +43,7 @@ pub(crate) fn is_guarded_in_csv(text: &str) -> bool {
 }
 
 /// The text that a cell of one of our own CSV files stands for.
-pub(crate) fn without_guard(cell: &str) -> &str {
+pub fn without_guard(cell: &str) -> &str {
     let guarded = cell.strip_prefix('\'').filter(|it| is_guarded_in_csv(it));
     guarded.unwrap_or(cell)
 }

@@ -25,5 +25,7 @@ pub(crate) struct ReadOptions {
     pub decimal: Option<DecimalMark>,
     /// The zone in which a moment falls on its day. Without it, a timestamp's own zone counts.
     pub time_zone: Option<Tz>,
+    /// Whether the rows are only some of a table's, whose other parts are read elsewhere.
+    pub is_part: bool,
     pub log: ReadLog,
 }

@@ -89,8 +89,8 @@ impl RawFile {
 
     /// A temporary file that holds what `fill` writes.
     pub fn temporary(fill: impl FnOnce(&mut File) -> Result<()>) -> Result<Self> {
-        let mut file =
-            NamedTempFile::new().context("cannot make a temporary file; check TMPDIR")?;
+        let mut file = NamedTempFile::new()
+            .context("cannot make a temporary file; check TMPDIR, or TMP on Windows")?;
         fill(file.as_file_mut())?;
         let metadata = file.as_file().metadata();
         Ok(Self {

@@ -95,7 +95,7 @@ impl Display for Failure {
         let folder = temp_dir();
         write!(
             f,
-            "cannot {} a temporary file in {} (TMPDIR names another folder)",
+            "cannot {} a temporary file in {} (TMPDIR, or TMP on Windows, names another folder)",
             self.0,
             folder.display()
         )

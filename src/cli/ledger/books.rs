@@ -11,10 +11,12 @@ use super::shared::{Location, NoteFlag, RunFlags};
 use super::summary::print_run;
 use crate::cli::terminal::{Status, print_csv, say};
 use crate::cli::values::{month, signed_amount};
+use crate::commands::LedgerRun;
 use crate::error::{Context, Result};
 use crate::ledger::{Adjustment, ExportFormat};
 use crate::report::journal_sheet;
 use crate::run::{replace_file, write_file};
+use crate::tables::Sheet;
 use crate::words::counted;
 
 #[derive(clap::Args)]
@@ -103,14 +105,12 @@ pub(in crate::cli) struct ExportArgs {
     out: Option<PathBuf>,
 }
 
-pub(super) fn undo(args: UndoArgs) -> Result<Status> {
+pub(super) fn undo(args: UndoArgs) -> Result<LedgerRun> {
     let options = args.run.options(args.note.note);
-    Ok(print_run(
-        &args.location.ledger()?.undo(args.number, &options)?,
-    ))
+    args.location.ledger()?.undo(args.number, &options)
 }
 
-pub(super) fn adjust(args: AdjustArgs) -> Result<Status> {
+pub(super) fn adjust(args: AdjustArgs) -> Result<LedgerRun> {
     let adjustments = match &args.file {
         Some(file) => Adjustment::read(file)?,
         None => {
@@ -121,14 +121,18 @@ pub(super) fn adjust(args: AdjustArgs) -> Result<Status> {
         }
     };
     let options = args.run.options(args.note.or(args.reason));
-    Ok(print_run(
-        &args.location.ledger()?.adjust(&adjustments, &options)?,
-    ))
+    args.location.ledger()?.adjust(&adjustments, &options)
 }
 
-pub(super) fn close(args: CloseArgs) -> Result<Status> {
-    let options = args.run.options(args.note.note);
-    let run = args.location.ledger()?.close(args.month, &options)?;
+impl CloseArgs {
+    pub(super) fn close(&self) -> Result<LedgerRun> {
+        let options = self.run.options(self.note.note.clone());
+        self.location.ledger()?.close(self.month, &options)
+    }
+}
+
+pub(super) fn close(args: &CloseArgs) -> Result<Status> {
+    let run = args.close()?;
     if run.folder.is_some() {
         say!(
             "{} is closed, and so is every month before it.",
@@ -138,11 +142,17 @@ pub(super) fn close(args: CloseArgs) -> Result<Status> {
     Ok(print_run(&run))
 }
 
+impl JournalArgs {
+    pub(super) fn sheet(&self) -> Result<Sheet> {
+        let mut options = self.location.config()?.journal;
+        options.month = self.month;
+        options.accrual = self.accrual;
+        Ok(journal_sheet(&self.location.ledger()?.journal(&options)?))
+    }
+}
+
 pub(super) fn journal(args: &JournalArgs) -> Result<Status> {
-    let mut options = args.location.config()?.journal;
-    options.month = args.month;
-    options.accrual = args.accrual;
-    let sheet = journal_sheet(&args.location.ledger()?.journal(&options)?);
+    let sheet = args.sheet()?;
     if let Some(out) = &args.out {
         replace_file(out, |path| write_file(path, sheet.to_csv()))?;
         say!(
@@ -158,22 +168,32 @@ pub(super) fn journal(args: &JournalArgs) -> Result<Status> {
     Ok(Status::Clean)
 }
 
+impl ExportArgs {
+    /// Returns how many bills it wrote.
+    pub(super) fn export(&self) -> Result<u64> {
+        let ledger = self.location.ledger()?;
+        let extension = self.out.as_ref().and_then(|out| out.extension());
+        let is_json = extension.is_some_and(|it| it == "jsonl" || it == "json");
+        let by_name = is_json.then_some(ExportFormat::JsonLines);
+        let format = self.format.or(by_name).unwrap_or_default();
+        let Some(out) = &self.out else {
+            return ledger.export(self.run, format, BufWriter::new(stdout()));
+        };
+        let mut count = 0;
+        replace_file(out, |path| {
+            let file =
+                File::create(path).context(format_args!("cannot write {}", out.display()))?;
+            count = ledger.export(self.run, format, BufWriter::new(file))?;
+            Ok(())
+        })?;
+        Ok(count)
+    }
+}
+
 pub(super) fn export(args: &ExportArgs) -> Result<Status> {
-    let ledger = args.location.ledger()?;
-    let extension = args.out.as_ref().and_then(|out| out.extension());
-    let is_json = extension.is_some_and(|it| it == "jsonl" || it == "json");
-    let by_name = is_json.then_some(ExportFormat::JsonLines);
-    let format = args.format.or(by_name).unwrap_or_default();
-    let Some(out) = &args.out else {
-        ledger.export(args.run, format, BufWriter::new(stdout()))?;
-        return Ok(Status::Clean);
-    };
-    let mut count = 0;
-    replace_file(out, |path| {
-        let file = File::create(path).context(format_args!("cannot write {}", out.display()))?;
-        count = ledger.export(args.run, format, BufWriter::new(file))?;
-        Ok(())
-    })?;
-    say!("{} written to {}", counted(count, "bill"), out.display());
+    let count = args.export()?;
+    if let Some(out) = &args.out {
+        say!("{} written to {}", counted(count, "bill"), out.display());
+    }
     Ok(Status::Clean)
 }

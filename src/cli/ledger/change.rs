@@ -6,11 +6,10 @@ use chrono::NaiveDate;
 use clap::ArgGroup;
 
 use super::shared::{NoteFlag, RunFlags, ledger_at};
-use super::summary::print_run;
 use crate::cli::check::ThresholdFlags;
 use crate::cli::config::Config;
 use crate::cli::flags::InputFlags;
-use crate::cli::terminal::Status;
+use crate::cli::host::Host;
 use crate::cli::values::date;
 use crate::commands::{AmendOptions, Inputs, Ledger, LedgerRun, PostOptions, Source};
 use crate::error::Result;
@@ -157,7 +156,7 @@ impl AmendArgs {
     }
 }
 
-pub(super) fn post(mut args: PostArgs) -> Result<Status> {
+pub(super) fn post(mut args: PostArgs, host: &Host) -> Result<LedgerRun> {
     let config = args.change.inputs.configure()?;
     let mut checks = args.thresholds.checks(&config)?;
     let holds = if args.hold.is_empty() {
@@ -183,20 +182,18 @@ pub(super) fn post(mut args: PostArgs) -> Result<Status> {
         note: common.note,
         workbook: args.xlsx || config.xlsx,
     };
-    Ok(print_run(
-        &ledger.post(&args.change.inputs.inputs(), &options)?,
-    ))
+    ledger.post(&args.change.inputs.inputs(host), &options)
 }
 
 type Amend = fn(&Ledger, &Inputs, &Selection, &AmendOptions) -> Result<LedgerRun>;
 
-pub(super) fn amend(mut args: AmendArgs, amend: Amend) -> Result<Status> {
+pub(super) fn amend(mut args: AmendArgs, amend: Amend, host: &Host) -> Result<LedgerRun> {
     let config = args.change.inputs.configure()?;
     let ledger = args.change.ledger(&config)?;
     let selection = args.selection();
     // The config file's reads are for the nightly post.
     let flags = &args.change.inputs;
-    let inputs = flags.inputs_of(flags.pricing(), Source::default());
+    let inputs = flags.inputs_of(flags.pricing(), Source::default(), host);
     let options = args.change.options();
-    Ok(print_run(&amend(&ledger, &inputs, &selection, &options)?))
+    amend(&ledger, &inputs, &selection, &options)
 }

@@ -4,8 +4,10 @@ use super::books::{self, AdjustArgs, CloseArgs, ExportArgs, JournalArgs, UndoArg
 use super::change::{self, AmendArgs, PostArgs};
 use super::query::{self, QueryFlags, RevenueArgs, ShowArgs};
 use super::shared::Location;
+use super::summary::print_run;
+use crate::cli::host::Host;
 use crate::cli::terminal::Status;
-use crate::commands::Ledger;
+use crate::commands::{Ledger, LedgerRun};
 use crate::error::Result;
 
 #[derive(clap::Subcommand)]
@@ -42,14 +44,16 @@ pub(in crate::cli) enum LedgerCommand {
 }
 
 pub(in crate::cli) fn run(command: LedgerCommand) -> Result<Status> {
+    let host = &Host::terminal();
+    let print = |run: LedgerRun| print_run(&run);
     match command {
-        LedgerCommand::Post(args) => change::post(args),
-        LedgerCommand::Rebill(args) => change::amend(args, Ledger::rebill),
-        LedgerCommand::Cancel(args) => change::amend(args, Ledger::cancel),
-        LedgerCommand::Release(args) => change::amend(args, Ledger::release),
-        LedgerCommand::Undo(args) => books::undo(args),
-        LedgerCommand::Adjust(args) => books::adjust(args),
-        LedgerCommand::Close(args) => books::close(args),
+        LedgerCommand::Post(args) => change::post(args, host).map(print),
+        LedgerCommand::Rebill(args) => change::amend(args, Ledger::rebill, host).map(print),
+        LedgerCommand::Cancel(args) => change::amend(args, Ledger::cancel, host).map(print),
+        LedgerCommand::Release(args) => change::amend(args, Ledger::release, host).map(print),
+        LedgerCommand::Undo(args) => books::undo(args).map(print),
+        LedgerCommand::Adjust(args) => books::adjust(args).map(print),
+        LedgerCommand::Close(args) => books::close(&args),
         LedgerCommand::Journal(args) => books::journal(&args),
         LedgerCommand::Export(args) => books::export(&args),
         LedgerCommand::Open(flags) => query::open(&flags),

@@ -8,9 +8,9 @@ use crate::cli::explain::{print_json, print_text};
 use crate::cli::terminal::{Status, print_csv, say};
 use crate::cli::values::date;
 use crate::cli::wording::FLAGS;
-use crate::commands::Ledger;
+use crate::commands::{Explanation, Ledger};
 use crate::error::Result;
-use crate::ledger::{RevenueBy, RevenueOptions};
+use crate::ledger::{AccountEntry, NetRevenue, RevenueBy, RevenueOptions};
 use crate::report::{
     Volumes, entries_sheet, in_tariff_unit, log_sheet, net_revenue_sheet, open_sheet,
 };
@@ -57,6 +57,10 @@ pub(in crate::cli) struct RevenueArgs {
 }
 
 impl QueryFlags {
+    pub(super) fn ledger(&self) -> Result<Ledger> {
+        self.location.ledger()
+    }
+
     /// People are shown use in the tariff's unit, and programs in CCF.
     fn in_wanted_unit(&self, sheet: Sheet, ledger: &Ledger, volumes: Volumes) -> Sheet {
         if self.csv {
@@ -80,53 +84,76 @@ impl QueryFlags {
 }
 
 pub(super) fn log(flags: &QueryFlags) -> Result<Status> {
-    let runs = flags.location.ledger()?.runs()?;
+    let runs = flags.ledger()?.runs()?;
     Ok(flags.print(&log_sheet(&runs), runs.iter().map(|run| run.amount)))
 }
 
+impl RevenueArgs {
+    pub(super) fn options(&self) -> RevenueOptions {
+        RevenueOptions {
+            by: self.by,
+            lines: self.lines,
+        }
+    }
+
+    pub(super) fn find(&self) -> Result<Vec<NetRevenue>> {
+        self.query.ledger()?.revenue(&self.options())
+    }
+}
+
 pub(super) fn revenue(args: &RevenueArgs) -> Result<Status> {
-    let options = RevenueOptions {
-        by: args.by,
-        lines: args.lines,
-    };
-    let ledger = args.query.location.ledger()?;
-    let revenue = ledger.revenue(&options)?;
-    let sheet = net_revenue_sheet(&revenue, &options);
-    let sheet = args.query.in_wanted_unit(sheet, &ledger, Volumes::Summed);
-    Ok(args
-        .query
-        .print(&sheet, revenue.iter().map(|net| net.amount)))
+    let query = &args.query;
+    let revenue = args.find()?;
+    let sheet = net_revenue_sheet(&revenue, &args.options());
+    let sheet = query.in_wanted_unit(sheet, &query.ledger()?, Volumes::Summed);
+    Ok(query.print(&sheet, revenue.iter().map(|net| net.amount)))
+}
+
+/// What `show` finds of an account.
+pub(super) enum Shown {
+    Entries(Vec<AccountEntry>),
+    Explanation(Explanation),
+}
+
+impl ShowArgs {
+    pub(super) fn find(&self) -> Result<Shown> {
+        let ledger = self.query.ledger()?;
+        if self.json || self.explain {
+            return Ok(Shown::Explanation(match self.on {
+                Some(date) => ledger.explain_on(&self.account, date)?,
+                None => ledger.explain(&self.account)?,
+            }));
+        }
+        let mut entries = ledger.history(&self.account)?;
+        if let Some(day) = self.on.and_then(Day::from_date) {
+            entries.retain(|entry| !entry.is_undated && entry.period.holds(day));
+        }
+        Ok(Shown::Entries(entries))
+    }
 }
 
 pub(super) fn show(args: &ShowArgs) -> Result<Status> {
-    let ledger = args.query.location.ledger()?;
-    let account = &args.account;
-    if args.json || args.explain {
-        let explanation = match args.on {
-            Some(date) => ledger.explain_on(account, date)?,
-            None => ledger.explain(account)?,
-        };
-        let print = if args.json { print_json } else { print_text };
-        print(&explanation.reads, account);
-    } else {
-        let mut entries = ledger.history(account)?;
-        if let Some(day) = args.on.and_then(Day::from_date) {
-            entries.retain(|entry| !entry.is_undated && entry.period.holds(day));
+    match args.find()? {
+        Shown::Explanation(it) if args.json => print_json(&it.reads, &args.account),
+        Shown::Explanation(it) => print_text(&it.reads, &args.account),
+        Shown::Entries(entries) => {
+            let query = &args.query;
+            let totals = entries
+                .iter()
+                .filter_map(|entry| Some(entry.total?.to_decimal()));
+            let sheet = query.in_wanted_unit(
+                entries_sheet(&entries),
+                &query.ledger()?,
+                Volumes::OfOneRead,
+            );
+            query.print(&sheet, totals);
         }
-        let totals = entries
-            .iter()
-            .filter_map(|entry| Some(entry.total?.to_decimal()));
-        let sheet = entries_sheet(&entries);
-        let sheet = args
-            .query
-            .in_wanted_unit(sheet, &ledger, Volumes::OfOneRead);
-        args.query.print(&sheet, totals);
     }
     Ok(Status::Clean)
 }
 
 pub(super) fn open(flags: &QueryFlags) -> Result<Status> {
-    let ledger = flags.location.ledger()?;
+    let ledger = flags.ledger()?;
     let items = ledger.open_items()?;
     let sheet = flags.in_wanted_unit(open_sheet(&items), &ledger, Volumes::OfOneRead);
     if flags.csv {

@@ -3,7 +3,7 @@
 use crate::error::{Message, Setting, message};
 
 /// What a sample says about a thing that is missing.
-pub(super) enum Hint {
+pub(in crate::reads) enum Hint {
     /// Settings that the sample bears out.
     Try(Vec<Message>),
     /// A sentence, for what is not settled or cannot be mended by a setting.

@@ -42,17 +42,16 @@ impl Lacking {
         }
         if self.schedule {
             things.push("schedule");
-            let column = sample.likely("schedule", &["sched", "rate", "class", "tariff"]);
+            let column = sample.likely_schedules();
             hints.extend(column.map(|it| Hint::column("schedule", &it.header)));
         }
         if self.period {
-            let (thing, hint) = match self.kind {
-                RowKind::Reads => (THE_PERIOD, period::hint(&sample)),
-                RowKind::Readings => ("read_date", period::hint_of_read_date(&sample)),
-                RowKind::Intervals => (THE_INTERVAL, period::hint_of_interval(&sample)),
-            };
-            things.push(thing);
-            hints.push(hint);
+            things.push(match self.kind {
+                RowKind::Reads => THE_PERIOD,
+                RowKind::Readings => "read_date",
+                RowKind::Intervals => THE_INTERVAL,
+            });
+            hints.push(period::hint_of_time(&sample, self.kind));
         }
         if self.reading {
             things.push("reading");

@@ -11,7 +11,8 @@ mod period;
 mod sample;
 mod usage;
 
+pub(super) use advice::Hint;
 pub(super) use missing::{Lacking, no_account_column, no_such_header, no_use_column};
-pub(super) use period::{advice_on_intervals, dates_taken_as, kind_by_sequence};
-pub(super) use sample::words_of;
-pub(super) use usage::unit_in_header;
+pub(super) use period::{advice_on_intervals, dates_taken_as, hint_of_time, kind_by_sequence};
+pub(super) use sample::{Sample, SampledColumn, words_of};
+pub(super) use usage::{hint as hint_of_use, hint_of_reading, unit_in_header};

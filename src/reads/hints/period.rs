@@ -10,6 +10,7 @@ use super::usage::{advice_on_readings, has_lone_readings};
 use crate::error::{Message, Setting, message};
 use crate::reads::binding::Binding;
 use crate::reads::period_forms::DateKind;
+use crate::reads::row_kind::RowKind;
 use crate::tables::{DateOrder, WrittenTime, month_number};
 use crate::units::Period;
 use crate::words::{fold, quote};
@@ -25,7 +26,16 @@ struct Ends<'a> {
     last: &'a SampledColumn,
 }
 
-pub(super) fn hint(sample: &Sample) -> Hint {
+/// Advice on the columns that date rows of a `kind`.
+pub(in crate::reads) fn hint_of_time(sample: &Sample, kind: RowKind) -> Hint {
+    match kind {
+        RowKind::Reads => hint_of_period(sample),
+        RowKind::Readings => hint_of_read_date(sample),
+        RowKind::Intervals => hint_of_interval(sample),
+    }
+}
+
+fn hint_of_period(sample: &Sample) -> Hint {
     if let Some(ends) = find_ends(sample).filter(|&ends| !are_hours(ends)) {
         return hint_of_ends(sample, ends);
     }
@@ -57,7 +67,7 @@ pub(in crate::reads) fn advice_on_intervals(header: &str) -> Message {
     message![advice, " ", Setting::Column.with([name, header])]
 }
 
-pub(super) fn hint_of_read_date(sample: &Sample) -> Hint {
+fn hint_of_read_date(sample: &Sample) -> Hint {
     let dates: Vec<_> = sample
         .columns
         .iter()
@@ -69,7 +79,7 @@ pub(super) fn hint_of_read_date(sample: &Sample) -> Hint {
     }
 }
 
-pub(super) fn hint_of_interval(sample: &Sample) -> Hint {
+fn hint_of_interval(sample: &Sample) -> Hint {
     let dates: Vec<_> = sample
         .columns
         .iter()

@@ -8,12 +8,12 @@ use crate::words::{closest, fold};
 
 const ROWS: usize = 1_000;
 
-pub(super) struct Sample<'a> {
+pub(in crate::reads) struct Sample<'a> {
     pub binding: &'a Binding,
     pub columns: Vec<SampledColumn>,
 }
 
-pub(super) struct SampledColumn {
+pub(in crate::reads) struct SampledColumn {
     pub header: String,
     /// The header in lower-case words: `PrevRead_Date` is `prev`, `read` and `date`.
     pub words: Vec<String>,
@@ -66,6 +66,10 @@ impl<'a> Sample<'a> {
         }
         let header = closest(name, self.free().map(|column| &column.header))?;
         self.free().find(|column| column.header == *header)
+    }
+
+    pub fn likely_schedules(&self) -> Option<&SampledColumn> {
+        self.likely("schedule", &["sched", "rate", "class", "tariff"])
     }
 
     pub fn likely_accounts(&self) -> Option<&SampledColumn> {

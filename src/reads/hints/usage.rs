@@ -23,7 +23,7 @@ const PREVIOUS_WORDS: [&str; 6] = ["prev", "prior", "last", "begin", "start", "o
 const CURRENT_WORDS: [&str; 5] = ["curr", "present", "this", "end", "new"];
 const READING_WORDS: [&str; 4] = ["read", "rdg", "register", "index"];
 
-pub(super) fn hint(sample: &Sample) -> Hint {
+pub(in crate::reads) fn hint(sample: &Sample) -> Hint {
     let uses = possible_uses(sample);
     if let [column] = uses[..] {
         return match named_by_unit(column) {
@@ -51,7 +51,7 @@ pub(super) fn advice_on_readings(sample: &Sample) -> Message {
     ]
 }
 
-pub(super) fn hint_of_reading(sample: &Sample) -> Hint {
+pub(in crate::reads) fn hint_of_reading(sample: &Sample) -> Hint {
     match readings(sample).collect::<Vec<_>>()[..] {
         [only] => Hint::column("reading", &only.header),
         _ => Hint::None,

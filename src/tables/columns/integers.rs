@@ -203,6 +203,15 @@ impl ParsedColumn {
         self.0.iter().map(|&cell| Parsed::unpack(cell))
     }
 
+    /// All the values, if no cell is absent or unreadable.
+    pub fn as_values(&self) -> Option<&[i64]> {
+        let others = vectorised(
+            #[inline(always)]
+            || self.0.iter().filter(|&&cell| cell <= UNREADABLE).count(),
+        );
+        (others == 0).then_some(&self.0)
+    }
+
     /// Puts into each absent cell what `other` gives for its row.
     pub fn fill_absent(&mut self, other: impl Fn(usize) -> Parsed) {
         for (row, cell) in self.0.iter_mut().enumerate() {

@@ -18,6 +18,13 @@ use crate::tables::chunk::CHUNK_ROWS;
 static ZEROS: LazyLock<Decimal128Array> = LazyLock::new(|| vec![0; CHUNK_ROWS].into());
 
 impl Layout {
+    pub fn to_empty_arrow(&self) -> Result<RecordBatch> {
+        self.to_arrow(&ColumnBatch {
+            columns: vec![Column::Null; self.columns.len()],
+            rows: 0,
+        })
+    }
+
     pub fn to_arrow(&self, batch: &ColumnBatch) -> Result<RecordBatch> {
         const IS_NULLABLE: bool = true;
         let arrays = self

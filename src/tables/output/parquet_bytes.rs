@@ -4,6 +4,8 @@ use bitpacking::{BitPacker, BitPacker1x};
 
 /// How many values are packed at a time.
 pub(super) const GROUP: usize = BitPacker1x::BLOCK_LEN;
+/// So many are looked up before any is packed, which makes each a short loop.
+const VALUES_AT_ONCE: usize = 32 * GROUP;
 
 // `bitpacking` writes whole words in the machine's order, and Parquet's is little-endian.
 const _: () = assert!(cfg!(target_endian = "little"));
@@ -90,15 +92,20 @@ fn push_run(page: &mut Vec<u8>, count: usize, value: u8) {
 fn push_packed<T: Copy>(page: &mut Vec<u8>, rows: &[T], bits: u8, value_of: impl Fn(T) -> u32) {
     let eights = rows.len().div_ceil(8);
     push_varint(page, (eights as u64) << 1 | 1);
-    let bytes = eights * usize::from(bits);
-    let end = page.len() + bytes;
-    page.reserve(bytes + size_of::<[u32; GROUP]>());
-    let (groups, rest) = rows.as_chunks::<GROUP>();
-    for group in groups {
-        push_group(page, &std::array::from_fn(|at| value_of(group[at])), bits);
+    let mut start = page.len();
+    let end = start + eights * usize::from(bits);
+    // The last group is packed whole, and what is past the last eight is then cut off.
+    page.resize(end + size_of::<[u32; GROUP]>(), 0);
+    let mut values = [0; VALUES_AT_ONCE];
+    for rows in rows.chunks(VALUES_AT_ONCE) {
+        for (value, &row) in values.iter_mut().zip(rows) {
+            *value = value_of(row);
+        }
+        values[rows.len()..].fill(0);
+        for group in values.chunks(GROUP).take(rows.len().div_ceil(GROUP)) {
+            start += BitPacker1x::new().compress(group, &mut page[start..], bits);
+        }
     }
-    let last_group = std::array::from_fn(|at| rest.get(at).map_or(0, |&row| value_of(row)));
-    push_group(page, &last_group, bits);
     page.truncate(end);
 }
 

@@ -12,6 +12,7 @@ use super::column::Column;
 use super::parquet_bytes::{Width, levels, push_codes, push_first_code, push_integers, push_text};
 use super::parquet_delta::{FrontCoded, MOST_SPREAD, push_deltas};
 use super::parquet_pages::{Bounds, ColumnChunk, Pages};
+use super::parquet_snappy::WORTHWHILE_PERCENT_IF_SHARED;
 use crate::tables::columns::Numbering;
 use crate::tables::columns::coded::Coded;
 use crate::tables::columns::integers::Integers;
@@ -93,7 +94,9 @@ fn indexed_pages(values: &Integers, index: &[u32], width: Width) -> Pages {
     codes.resize(mask + 1, 0);
     let codes = &codes[..=mask];
     let code_of = move |value: u32| codes[value as usize & mask];
-    with_dictionary(no_nulls(index.len()), index, code_of, &entries, width)
+    let mut pages = no_nulls(index.len());
+    pages.worthwhile_percent = WORTHWHILE_PERCENT_IF_SHARED;
+    with_dictionary(pages, index, code_of, &entries, width)
 }
 
 fn with_dictionary<T: Copy>(

@@ -9,7 +9,7 @@ use parquet::file::statistics::Statistics;
 use parquet::schema::types::ColumnDescPtr;
 
 use super::parquet_header::{PageHeading, PageKind};
-use super::parquet_snappy::to_snappy;
+use super::parquet_snappy::{WORTHWHILE_PERCENT, to_snappy};
 use crate::tables::vectors::vectorised;
 
 /// Enough for the pages' headers, and for what Snappy adds to data that does not shrink.
@@ -25,6 +25,8 @@ pub(super) struct Pages {
     /// How many rows are not null.
     pub present: usize,
     pub bounds: Option<Bounds>,
+    /// A page that would shrink to no less than this is stored as it is.
+    pub worthwhile_percent: usize,
 }
 
 struct DictionaryPage {
@@ -78,6 +80,7 @@ impl Pages {
             encoding: Encoding::PLAIN,
             present,
             bounds: None,
+            worthwhile_percent: WORTHWHILE_PERCENT,
         }
     }
 
@@ -95,7 +98,8 @@ impl Pages {
         if let Some(dictionary) = &self.dictionary {
             let entries = dictionary.entries.try_into()?;
             let kind = PageKind::Dictionary { entries };
-            uncompressed_size += push_page(&mut chunk, kind, &dictionary.plain)?;
+            uncompressed_size +=
+                push_page(&mut chunk, kind, &dictionary.plain, self.worthwhile_percent)?;
             encodings.push(Encoding::PLAIN);
         }
         let data_page_offset = chunk.len();
@@ -103,7 +107,7 @@ impl Pages {
             rows: rows.try_into()?,
             encoding: self.encoding,
         };
-        uncompressed_size += push_page(&mut chunk, kind, &self.data)?;
+        uncompressed_size += push_page(&mut chunk, kind, &self.data, self.worthwhile_percent)?;
         let bytes = Bytes::from(chunk);
 
         let statistics = self.statistics(descriptor.physical_type(), rows);
@@ -146,8 +150,13 @@ impl Pages {
 }
 
 /// Pushes a page after its header, and returns the size of the two without compression.
-fn push_page(chunk: &mut Vec<u8>, kind: PageKind, plain: &[u8]) -> Result<usize> {
-    let snappy = to_snappy(plain)?;
+fn push_page(
+    chunk: &mut Vec<u8>,
+    kind: PageKind,
+    plain: &[u8],
+    worthwhile_percent: usize,
+) -> Result<usize> {
+    let snappy = to_snappy(plain, worthwhile_percent)?;
     let mut checksum = crc32fast::Hasher::new();
     checksum.update(&snappy.start);
     checksum.update(snappy.rest);

@@ -6,8 +6,12 @@ use super::parquet_bytes::push_varint;
 
 /// So much of a page is compressed on trial.
 const SAMPLE_BYTES: usize = 4096;
-/// Packed numbers seldom shrink below this, and it would take a sixth of a run to compress them.
-const WORTHWHILE_PERCENT: usize = 60;
+/// The percent of its size to which a page must shrink. Packed numbers seldom do, and it would take
+/// a sixth of a run to compress them.
+pub(super) const WORTHWHILE_PERCENT: usize = 60;
+/// The same where rows share their amounts, whose file is small already. Pages that shrink by about
+/// half are the slowest to compress.
+pub(super) const WORTHWHILE_PERCENT_IF_SHARED: usize = 35;
 /// Snappy's tag for bytes that are stored as they are, after their count less one in four bytes.
 const LITERAL_TAG: u8 = 63 << 2;
 
@@ -18,10 +22,10 @@ pub(super) struct SnappyPage<'a> {
     pub rest: &'a [u8],
 }
 
-pub(super) fn to_snappy(page: &[u8]) -> Result<SnappyPage<'_>> {
+pub(super) fn to_snappy(page: &[u8], worthwhile_percent: usize) -> Result<SnappyPage<'_>> {
     let middle = page.len() / 2;
     match page.get(middle..middle + SAMPLE_BYTES) {
-        Some(sample) if !shrinks(sample)? => stored(page),
+        Some(sample) if !shrinks_to(worthwhile_percent, sample)? => stored(page),
         _ => Ok(SnappyPage {
             start: compressed(page)?,
             rest: &[],
@@ -29,8 +33,8 @@ pub(super) fn to_snappy(page: &[u8]) -> Result<SnappyPage<'_>> {
     }
 }
 
-fn shrinks(sample: &[u8]) -> Result<bool> {
-    Ok(compressed(sample)?.len() * 100 <= sample.len() * WORTHWHILE_PERCENT)
+fn shrinks_to(percent: usize, sample: &[u8]) -> Result<bool> {
+    Ok(compressed(sample)?.len() * 100 <= sample.len() * percent)
 }
 
 fn compressed(bytes: &[u8]) -> Result<Vec<u8>> {
@@ -56,7 +60,7 @@ mod tests {
         fastrand::Rng::with_seed(1).fill(&mut noise);
         let repeats = noise[..100].repeat(800);
         for (page, is_compressed) in [(noise, false), (repeats, true)] {
-            let SnappyPage { start, rest } = to_snappy(&page).unwrap();
+            let SnappyPage { start, rest } = to_snappy(&page, WORTHWHILE_PERCENT).unwrap();
             assert_eq!(rest.is_empty(), is_compressed);
             let block = [&start, rest].concat();
             let decoded = snap::raw::Decoder::new().decompress_vec(&block);

@@ -29,10 +29,14 @@ pub(crate) enum Encoding {
     Arrow,
 }
 
-/// A batch that is ready to be appended.
+/// A batch that is ready to be appended. The default adds nothing to any table.
+#[derive(Default)]
 pub(crate) struct EncodedBatch(Encoded);
 
+#[derive(Default)]
 enum Encoded {
+    #[default]
+    Nothing,
     /// One row group, or no columns at all for a batch with no rows.
     Parquet(Vec<ColumnChunk>),
     Csv(Vec<u8>),
@@ -120,6 +124,7 @@ impl TableWriter {
 
     pub fn append(&mut self, batch: EncodedBatch) -> Result<()> {
         match (&mut self.sink, batch.0) {
+            (_, Encoded::Nothing) => {}
             (Sink::Parquet(writer), Encoded::Parquet(chunks)) => {
                 append_row_group(writer, chunks).context(&self.failure)?;
             }

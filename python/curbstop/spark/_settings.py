@@ -1,0 +1,57 @@
+"""The keywords of a run, in a form that can be sent to another machine."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from curbstop._engine import Scratch, is_frame, write_table
+
+MAY_BE_FILES = ("tariff", "postings", "cycles", "accounts")
+# Spark runs a task on each core already.
+THREADS_FOR_A_TASK = 1
+
+
+@dataclass(frozen=True)
+class SentFile:
+    name: str
+    contents: bytes
+    sheet: str = ""
+
+
+@dataclass(frozen=True)
+class Settings:
+    keywords: dict[str, object]
+    files: dict[str, SentFile]
+
+    @classmethod
+    def of(cls, flags: dict[str, object]) -> Self:
+        keywords = {"threads": THREADS_FOR_A_TASK, **flags}
+        files = {}
+        scratch = Scratch()
+        for keyword in MAY_BE_FILES:
+            value = keywords.get(keyword)
+            if is_frame(value):
+                value = write_table(value, scratch.path / f"{keyword}.parquet")
+            if isinstance(value, str | os.PathLike) and (sent := _read(os.fsdecode(value))):
+                files[keyword] = sent
+                del keywords[keyword]
+        return cls(keywords, files)
+
+    def in_folder(self, folder: Path) -> dict[str, object]:
+        """The keywords, with each file written into `folder`."""
+        keywords = dict(self.keywords)
+        for keyword, file in self.files.items():
+            path = folder / keyword / file.name
+            path.parent.mkdir()
+            path.write_bytes(file.contents)
+            keywords[keyword] = f"{path}{file.sheet}"
+        return keywords
+
+
+def _read(given: str) -> SentFile | None:
+    """`None` for what is no file, such as a built-in tariff's name. The engine says if that is a slip."""
+    for path in map(Path, (given, given.rpartition("#")[0])):
+        if path.suffix and path.is_file():
+            return SentFile(path.name, path.read_bytes(), "" if path == Path(given) else given[given.rindex("#") :])
+    return None
