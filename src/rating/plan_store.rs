@@ -127,8 +127,9 @@ impl PlanStore {
         }
     }
 
-    pub fn plan_count(&self) -> u32 {
-        self.plans.len() as u32
+    /// By their numbers.
+    pub fn all(&self) -> &[Plan] {
+        &self.plans
     }
 
     /// The number of the plan that is at a spot with no question to ask, if one is.

@@ -97,7 +97,11 @@ impl<'a> Pricer<'a> {
         }
 
         let groups = self.group(&planned, &profiles, &billables.periods);
-        for rows in groups.iter().filter(|rows| !rows.is_empty()) {
+        let mut groups = groups.iter();
+        for (plan, rows) in self.plans.all().iter().zip(&mut groups) {
+            runner.run(plan, rows);
+        }
+        for rows in groups {
             self.make_room();
             let group = Group {
                 batch: &batch,
@@ -114,15 +118,14 @@ impl<'a> Pricer<'a> {
         Ok(priced)
     }
 
-    /// Some `rows` by their plans, where those are known, and otherwise by profile and period.
-    ///
-    /// The plans come in the order of their making, which is also their order in memory.
+    /// A group of `rows` for each plan of the store, which may be empty. The rows whose plans are
+    /// still to be found come after those, by profile and period.
     fn group(&self, rows: &[u32], profiles: &BatchProfiles, periods: &[Period]) -> Grouped<u32> {
         let Numbering {
             mut numbers,
             first_rows,
         } = profiles.number_with_periods(rows, periods);
-        let mut group_count = self.plans.plan_count();
+        let mut group_count = self.plans.all().len() as u32;
         let mut groups_of_keys = Vec::with_capacity(first_rows.len());
         for row in first_rows.into_iter().map(|first| rows[first]) {
             let root = profiles.of_row(row).root(periods[row as usize]);

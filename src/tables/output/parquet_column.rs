@@ -12,7 +12,7 @@ use super::column::Column;
 use super::parquet_bytes::{Width, levels, push_codes, push_first_code, push_integers, push_text};
 use super::parquet_delta::{FrontCoded, MOST_SPREAD, push_deltas};
 use super::parquet_pages::{Bounds, ColumnChunk, Pages};
-use super::parquet_snappy::WORTHWHILE_PERCENT_IF_SHARED;
+use super::parquet_snappy::WORTHWHILE_PERCENT_IF_COMPACT;
 use crate::tables::columns::Numbering;
 use crate::tables::columns::coded::Coded;
 use crate::tables::columns::integers::Integers;
@@ -73,6 +73,7 @@ fn with_values(mut pages: Pages, values: &[i64], width: Width) -> Pages {
     pages.bounds = Bounds::of(values);
     if pages.bounds.is_some_and(|it| it.spread() <= MOST_SPREAD) {
         pages.encoding = Encoding::DELTA_BINARY_PACKED;
+        pages.worthwhile_percent = WORTHWHILE_PERCENT_IF_COMPACT;
         push_deltas(&mut pages.data, values);
     } else {
         push_integers(&mut pages.data, values, width);
@@ -95,7 +96,7 @@ fn indexed_pages(values: &Integers, index: &[u32], width: Width) -> Pages {
     let codes = &codes[..=mask];
     let code_of = move |value: u32| codes[value as usize & mask];
     let mut pages = no_nulls(index.len());
-    pages.worthwhile_percent = WORTHWHILE_PERCENT_IF_SHARED;
+    pages.worthwhile_percent = WORTHWHILE_PERCENT_IF_COMPACT;
     with_dictionary(pages, index, code_of, &entries, width)
 }
 

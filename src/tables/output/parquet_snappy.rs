@@ -9,9 +9,9 @@ const SAMPLE_BYTES: usize = 4096;
 /// The percent of its size to which a page must shrink. Packed numbers seldom do, and it would take
 /// a sixth of a run to compress them.
 pub(super) const WORTHWHILE_PERCENT: usize = 60;
-/// The same where rows share their amounts, whose file is small already. Pages that shrink by about
-/// half are the slowest to compress.
-pub(super) const WORTHWHILE_PERCENT_IF_SHARED: usize = 35;
+/// The same for differences, and for the codes of amounts that rows share. Both are compact already,
+/// and pages that shrink by about half are the slowest to compress.
+pub(super) const WORTHWHILE_PERCENT_IF_COMPACT: usize = 40;
 /// Snappy's tag for bytes that are stored as they are, after their count less one in four bytes.
 const LITERAL_TAG: u8 = 63 << 2;
 
