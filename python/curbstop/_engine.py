@@ -5,6 +5,7 @@ Polars is imported only where it is used, so that the `curbstop` command starts 
 
 import json
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -17,10 +18,12 @@ from typing import Any
 
 from curbstop import _native
 from curbstop._flags import flags
-from curbstop.errors import Note
+from curbstop._inputs import as_stream, is_frame, write_table
+from curbstop.errors import Error, Note, UsageError
 
 # The engine reads these from memory. Any other table is small, and is given to it as a file.
 TAKE_STREAMS = {"reads", "accounts", "history"}
+SCRATCH_PREFIX = "curbstop-call-"
 PACKAGE_FOLDER = os.path.dirname(__file__)
 
 
@@ -28,8 +31,21 @@ class Scratch:
     """A temporary folder, which is removed when nothing refers to it any more."""
 
     def __init__(self) -> None:
-        self.path = Path(tempfile.mkdtemp(prefix="curbstop-"))
-        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+        self.path = Path(tempfile.mkdtemp(prefix=SCRATCH_PREFIX))
+        weakref.finalize(self, _remove, self.path, os.getpid())
+
+
+def _remove(folder: Path, owner: int) -> None:
+    # A forked process has a copy of each object, but the folder is still its parent's.
+    if os.getpid() == owner:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def without_scratch_paths(text: str) -> str:
+    """A frame that went to the engine as a file is called by its keyword, and an earlier result "the run"."""
+    folder = re.escape(os.path.join(tempfile.gettempdir(), SCRATCH_PREFIX)) + r"\w+"
+    text = re.sub(folder + r"[/\\](\w+)\.parquet", r"the \1", text)
+    return re.sub(folder + r"([/\\]out)?", "the run", text)
 
 
 @dataclass(frozen=True)
@@ -56,46 +72,34 @@ def call(
     keywords = dict(keywords)
     keeps_bills = needs_folder and keywords.get("out") is None
     if keeps_bills:
+        if keywords.get("format") or keywords.get("xlsx"):
+            raise UsageError("`format` and `xlsx` are for files; name a folder with `out`")
         keywords["out"] = scratch.path / "out"
 
     arguments = command.split()
     streams: dict[str, object] = {}
+    stream_count = sum(is_frame(keywords.get(keyword)) for keyword in TAKE_STREAMS)
     for keyword, value in keywords.items():
         if not is_frame(value):
             arguments += flags(keyword, value)
         elif keyword in TAKE_STREAMS:
-            streams[keyword] = _collected(value)
+            streams[keyword] = as_stream(keyword, value, is_one_of_several=stream_count > 1)
             arguments += flags(keyword, f"the {keyword}")
         else:
-            arguments += flags(keyword, write_table(value, scratch.path / f"{keyword}.parquet"))
+            arguments += flags(keyword, write_table(keyword, value, scratch.path))
     if operands:
         arguments += ["--", *operands]
 
-    answer = _native.call(arguments, streams, keeps_bills=keeps_bills, is_part=is_part)
+    try:
+        answer = _native.call(arguments, streams, keeps_bills=keeps_bills, is_part=is_part)
+    except Error as error:
+        error.args = (without_scratch_paths(str(error)),)
+        error.file = error.file and without_scratch_paths(error.file)
+        raise
     facts = json.loads(answer.facts())
     folder = keywords["out"] if needs_folder else facts.get("folder")
     folder = Path(folder).absolute() if isinstance(folder, str | os.PathLike) else None
     return Reply(facts, dict(answer.tables()), folder, answer, scratch)
-
-
-def is_frame(value: object) -> bool:
-    return hasattr(value, "__arrow_c_stream__") or _is_lazy(value)
-
-
-def _is_lazy(value: object) -> bool:
-    polars = sys.modules.get("polars")
-    return polars is not None and isinstance(value, polars.LazyFrame)
-
-
-def _collected(frame: Any) -> Any:
-    return frame.collect() if _is_lazy(frame) else frame
-
-
-def write_table(table: Any, path: Path) -> Path:
-    import polars as pl
-
-    pl.DataFrame(_collected(table)).write_parquet(path)
-    return path
 
 
 def tell(notes: Sequence[str]) -> None:

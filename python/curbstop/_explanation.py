@@ -18,6 +18,8 @@ class Bill:
     """The working, as the command prints it."""
     details: dict[str, Any]
     """The working, as the command gives it with `--json`."""
+    is_reversed: bool
+    """Whether it is a ledger's, and has since been reversed."""
 
     @property
     def total(self) -> Decimal | None:
@@ -41,16 +43,16 @@ class Explanation:
     """Whether any read was rejected."""
 
     def __init__(self, reply: Reply) -> None:
-        self.bills = [Bill(read["source"], read["text"], read["bill"]) for read in reply.facts["explained"]]
+        self.bills = [Bill(**read) for read in reply.facts["explained"]]
         self.needs_attention = reply.facts["needs_attention"]
         tell(reply.facts["notes"])
 
     @property
     def total(self) -> Decimal | None:
-        """The sum of the bills, or `None` if any read was rejected."""
+        """The sum of the bills that are not reversed, or `None` if any read was rejected."""
         if self.needs_attention:
             return None
-        return sum((bill.total or Decimal() for bill in self.bills), Decimal("0.00"))
+        return sum((bill.total or Decimal() for bill in self.bills if not bill.is_reversed), Decimal("0.00"))
 
     def __repr__(self) -> str:
         return "\n".join(map(str, self.bills)).rstrip()

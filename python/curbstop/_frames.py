@@ -12,8 +12,6 @@ MONEY = pl.Decimal(18, 2)
 VOLUME = pl.Decimal(18, 4)
 PERIOD: Types = {"period_start": pl.Date(), "period_end": pl.Date()}
 DATES = {*PERIOD, "bill_date", "date"}
-# The engine keeps these as text, so that no report gives them a thousands separator.
-WRITTEN_AS_LABELS = {"fiscal_year", "run"}
 
 REJECTS: Types = {
     "file": pl.String(),
@@ -33,58 +31,72 @@ EXCEPTIONS: Types = {
     "held": pl.String(),
     "detail": pl.String(),
 }
-ACCOUNTS: Types = {"bills": pl.Int64(), "current": MONEY, "proposed": MONEY, "change": MONEY}
+# The columns that a file has even if the engine left it out for lack of rows. Any other is text.
+FILES: dict[str, Types] = {
+    "rejects.csv": REJECTS,
+    "exceptions.csv": EXCEPTIONS,
+    "accounts.csv": {"bills": pl.Int64(), "current": MONEY, "proposed": MONEY, "change": MONEY},
+    "bills.csv": PERIOD,
+}
 BILL_TEXTS = {"account_id", "meter_id", "schedule"}
-# What a column holds if it has no cell to show that.
-WHEN_EMPTY: Types = {"bills": pl.Int64(), "ccf": pl.Decimal(38, 4), "amount": pl.Decimal(38, 2)}
+# The engine keeps these as text, so that no report gives them a thousands separator.
+WRITTEN_AS_LABELS = {"fiscal_year", "run", "row"}
+# A column that has no cell to show what it holds is a decimal if its name has one of these words.
+MONEY_WORDS = {"amount", "total", "debit", "credit", "revenue", "current", "proposed", "change"}
+FIGURE_WORDS = {"expected", "actual", "difference", "tolerance", "percent"}
 
 
 def of_table(table: _native.Table) -> pl.DataFrame:
     """A small table of results, whose counts become integers and whose dates become dates."""
-    frame = pl.DataFrame(table)
-    types: Types = {}
-    for name, dtype in frame.schema.items():
-        is_whole = isinstance(dtype, pl.Decimal) and dtype.scale == 0
-        if is_whole or (name in WRITTEN_AS_LABELS and _are_digits(frame[name])):
-            types[name] = pl.Int64()
-        elif name in DATES and dtype == pl.String:
-            types[name] = pl.Date()
-        elif name in WHEN_EMPTY and frame[name].null_count() == frame.height:
-            types[name] = WHEN_EMPTY[name]
-    return _typed(frame, types)
+    return pl.DataFrame([_cast(column, _type_of(column)) for column in pl.DataFrame(table).get_columns()])
 
 
-def _are_digits(column: pl.Series) -> bool:
-    return column.cast(pl.String).str.contains(r"^\d+$").all()
+def _type_of(column: pl.Series) -> pl.DataType:
+    words = set(column.name.split("_"))
+    is_blank = column.null_count() == len(column)
+    is_whole = isinstance(column.dtype, pl.Decimal) and column.dtype.scale == 0
+    if column.name in DATES:
+        return pl.Date()
+    if is_whole or is_blank:
+        if "ccf" in words:
+            return pl.Decimal(38, 4)
+        if words & (MONEY_WORDS | FIGURE_WORDS):
+            return pl.Decimal(38, 2)
+    if is_whole or (is_blank and column.name == "bills"):
+        return pl.Int64()
+    if column.name in WRITTEN_AS_LABELS and column.cast(pl.String).str.contains(r"^\d+$").all():
+        return pl.Int64()
+    return column.dtype
 
 
-def of_csv(path: Path, types: Types) -> pl.DataFrame:
-    """One of the engine's CSV files, which it leaves out if there is no row. Any other column is text."""
+def of_csv(path: Path) -> pl.DataFrame:
+    """One of the engine's CSV files."""
+    types = FILES.get(path.name, {})
     if not path.exists():
         return pl.DataFrame(schema=types)
-    frame = pl.read_csv(path, infer_schema=False, glob=False)
-    return _typed(frame.with_columns(_unguarded(column) for column in frame), types)
+    columns = pl.read_csv(path, infer_schema=False, glob=False).get_columns()
+    return pl.DataFrame([_cast(_unguarded(column), types.get(column.name, pl.String())) for column in columns])
 
 
 def of_bills(folder: Path) -> pl.DataFrame:
     if (folder / "bills.parquet").exists():
         return pl.read_parquet(folder / "bills.parquet", glob=False)
-    frame = of_csv(folder / "bills.csv", PERIOD)
+    frame = of_csv(folder / "bills.csv")
     numbers = [name for name in frame.columns if name not in BILL_TEXTS and name not in PERIOD]
-    return _typed(frame, {name: VOLUME if name.endswith("_ccf") else MONEY for name in numbers})
+    return frame.cast({name: VOLUME if name.endswith("_ccf") else MONEY for name in numbers})
 
 
-def _typed(frame: pl.DataFrame, types: Types) -> pl.DataFrame:
-    columns = (frame[name] for name in types)
-    return frame.with_columns(
-        column.str.to_date("%Y-%m-%d") if types[column.name] == pl.Date else column.cast(types[column.name])
-        for column in columns
-    )
+def _cast(column: pl.Series, dtype: pl.DataType) -> pl.Series:
+    if column.dtype == dtype:
+        return column
+    return column.str.to_date("%Y-%m-%d") if dtype == pl.Date else column.cast(dtype)
 
 
 def _unguarded(column: pl.Series) -> pl.Series:
     """Without the apostrophes that keep a spreadsheet from running a text."""
-    guarded = column.filter(column.str.starts_with("'")).unique()
+    # Polars would take a user's header such as * for a pattern.
+    cells = column.alias("cell")
+    guarded = cells.filter(cells.str.starts_with("'")).unique()
     if guarded.is_empty():
         return column
-    return column.replace({cell: _native.without_guard(cell) for cell in guarded})
+    return cells.replace({cell: _native.without_guard(cell) for cell in guarded}).alias(column.name)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from datetime import date
 from typing import TYPE_CHECKING, Literal, Unpack
@@ -12,6 +13,7 @@ from curbstop._explanation import Explanation
 from curbstop._flags import text
 from curbstop._options import Day, Path, Tables
 from curbstop._results import LedgerRun
+from curbstop.errors import UsageError
 
 if TYPE_CHECKING:
     import polars as pl
@@ -24,35 +26,50 @@ class Ledger:
     """
 
     def __init__(self, folder: Path | None = None, *, config: Path | None = None) -> None:
-        self._location = {"ledger": folder, "config": config}
+        # Were the working folder to change, a relative path would start a second ledger.
+        paths = {"ledger": folder, "config": config}
+        self._location = {keyword: path and os.path.abspath(path) for keyword, path in paths.items()}
+
+    def __fspath__(self) -> str:
+        """Its folder, so that it can be given wherever a ledger's path can."""
+        if not (folder := self._location["ledger"]):
+            raise UsageError("this ledger's folder is named only in its config; give the folder itself")
+        return os.fspath(folder)
 
     def __repr__(self) -> str:
         return f"Ledger({self._location['ledger']!r}, config={self._location['config']!r})"
 
+    @options.listing(options.PostOptions)
     def post(self, reads: Tables | None = None, **flags: Unpack[options.PostOptions]) -> LedgerRun:
         """Bills the reads that are new or changed, and skips those seen before."""
         return LedgerRun(self._call("post", {"reads": reads, **flags}))
 
+    @options.listing(options.AmendOptions)
     def rebill(self, **flags: Unpack[options.AmendOptions]) -> LedgerRun:
         """Prices bills again after a late posting or a corrected tariff, and replaces those that change."""
         return LedgerRun(self._call("rebill", flags))
 
+    @options.listing(options.AmendOptions)
     def cancel(self, **flags: Unpack[options.AmendOptions]) -> LedgerRun:
         """Reverses the bills of reads that should never have been billed."""
         return LedgerRun(self._call("cancel", flags))
 
+    @options.listing(options.AmendOptions)
     def release(self, **flags: Unpack[options.AmendOptions]) -> LedgerRun:
         """Bills reads that were held."""
         return LedgerRun(self._call("release", flags))
 
+    @options.listing(options.RunOptions)
     def undo(self, run: int, **flags: Unpack[options.RunOptions]) -> LedgerRun:
         """Puts back what stood before the run of this number."""
         return LedgerRun(self._call("undo", flags, run))
 
+    @options.listing(options.AdjustOptions)
     def adjust(self, **flags: Unpack[options.AdjustOptions]) -> LedgerRun:
         """Credits or charges an `account` an `amount` for a `reason`, or does so for each row of a `file` or frame."""
         return LedgerRun(self._call("adjust", flags))
 
+    @options.listing(options.RunOptions)
     def close(self, month: Day, **flags: Unpack[options.RunOptions]) -> LedgerRun:
         """Closes a month such as "2025-06", so that its revenue never changes again."""
         return LedgerRun(self._call("close", flags, _month(month)))

@@ -1,10 +1,12 @@
 """The keywords, for editors and type checkers. Each is the flag of the same name, which `curbstop --help` describes."""
 
-from collections.abc import Mapping, Sequence
+import inspect
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from os import PathLike
-from typing import Literal, Protocol, TypedDict
+from typing import Literal, Protocol, TypedDict, TypeVar
 
 
 class ArrowStream(Protocol):
@@ -27,6 +29,20 @@ Number = Decimal | int | float | str
 Value = Number | bool | date
 Years = int | range | str
 Suspect = Literal["outsized", "repeat", "conflict"]
+
+Function = TypeVar("Function", bound=Callable[..., object])
+
+
+def listing(options: type) -> Callable[[Function], Function]:
+    """Adds the keywords of `options` to a function's docstring."""
+
+    def add_to(function: Function) -> Function:
+        keywords = ", ".join(sorted(options.__annotations__))
+        paragraph = textwrap.fill(f"The keywords are the flags that the command's --help describes: {keywords}.", 110)
+        function.__doc__ = f"{inspect.getdoc(function)}\n\n{paragraph}"
+        return function
+
+    return add_to
 
 
 class FileOptions(TypedDict, total=False):

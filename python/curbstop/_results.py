@@ -8,13 +8,18 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from curbstop._engine import Reply, tell
+from curbstop._engine import Reply, tell, without_scratch_paths
 from curbstop.errors import FileError
 
 if TYPE_CHECKING:
     import polars as pl
 
 REPORT_HEIGHT = 640
+COUNTS_TO_TELL = {
+    "rejected": "rejected reads: {:,}; see .rejects",
+    "held": "held reads, which are not billed: {:,}; see Ledger.open()",
+    "flagged": "findings: {:,}; see .exceptions",
+}
 
 
 class Result:
@@ -35,16 +40,22 @@ class Result:
         self._stamp = self._stamp_of_folder()
         self.needs_attention = self._facts["needs_attention"]
         self.notes = [note for kind in ("notes", "warnings", "unchecked") for note in self._facts.get(kind, [])]
-        self.report = (self._folder / "report.html").read_text(encoding="utf-8")
-        rejected = self._facts.get("rejected", 0)
-        tell(self.notes + ([f"rejected reads: {rejected:,}; see .rejects"] if rejected else []))
+        self.notes = [without_scratch_paths(note) for note in self.notes]
+        self.report = without_scratch_paths((self._folder / "report.html").read_text(encoding="utf-8"))
+        counts = {fact: self._facts.get(fact, 0) for fact in COUNTS_TO_TELL}
+        tell(self.notes + [COUNTS_TO_TELL[fact].format(count) for fact, count in counts.items() if count])
 
     @cached_property
     def tables(self) -> dict[str, pl.DataFrame]:
-        """Each small table of results, by the name of its file."""
+        """Each small table of results, by the name of its file. Some end with a row of totals, as their files do."""
         from curbstop import _frames
 
         return {name: _frames.of_table(table) for name, table in self._reply.tables.items()}
+
+    def _csv(self, name: str) -> pl.DataFrame:
+        from curbstop import _frames
+
+        return _frames.of_csv(self._own_folder() / name)
 
     def _stamp_of_folder(self) -> tuple[int, int] | None:
         try:
@@ -82,9 +93,16 @@ class ResultOfReads(Result):
     @cached_property
     def rejects(self) -> pl.DataFrame:
         """Those rows, with the columns of `rejects.csv`: the place, the reason, and the row's own cells as text."""
-        from curbstop import _frames
+        return self._csv("rejects.csv")
 
-        return _frames.of_csv(self._own_folder() / "rejects.csv", _frames.REJECTS)
+
+class Analysis(ResultOfReads):
+    """The outcome of a command that screens its reads."""
+
+    @cached_property
+    def suspects(self) -> pl.DataFrame:
+        """The outsized and repeated reads, as `screening.csv` has them."""
+        return self._csv("screening.csv")
 
 
 class CheckRun(ResultOfReads):
@@ -98,12 +116,10 @@ class CheckRun(ResultOfReads):
     @cached_property
     def exceptions(self) -> pl.DataFrame:
         """The findings, with the columns of `exceptions.csv`."""
-        from curbstop import _frames
-
-        return _frames.of_csv(self._own_folder() / "exceptions.csv", _frames.EXCEPTIONS)
+        return self._csv("exceptions.csv")
 
     def _summary(self) -> str:
-        return f"{self.reads:,} read, {self.rejected:,} rejected"
+        return f"{self.reads:,} read, {self._facts['flagged']:,} flagged, {self.rejected:,} rejected"
 
 
 class BillRun(CheckRun):
@@ -171,8 +187,17 @@ class LedgerRun(BillRun):
         """How many rows a check held back."""
         return int(self._facts["held"])
 
+    @cached_property
+    def corrections(self) -> pl.DataFrame:
+        """Each bill that it reversed, with the old and new totals, as `corrections.csv` has them."""
+        return self._csv("corrections.csv")
 
-class Projection(ResultOfReads):
+    def _summary(self) -> str:
+        fates = ("billed", "reversed", "skipped", "held", "rejected")
+        return ", ".join(f"{self._facts[fate]:,} {fate}" for fate in fates) + f", net {self.total:,}"
+
+
+class Projection(Analysis):
     """Revenue in the years to come. `tables` also has `risk`, `backtest` and `differences`, if they were asked for."""
 
     @property
@@ -186,7 +211,7 @@ class Projection(ResultOfReads):
         return self.tables["projection_monthly"]
 
 
-class Tabulation(ResultOfReads):
+class Tabulation(Analysis):
     """Reads boiled down to counts."""
 
     @property
@@ -205,7 +230,7 @@ class Tabulation(ResultOfReads):
         return self.tables["peaking"]
 
 
-class Comparison(ResultOfReads):
+class Comparison(Analysis):
     """The same reads at two sets of rates. `tables` also has the typical bills and the spread of the changes."""
 
     @property
@@ -221,14 +246,13 @@ class Comparison(ResultOfReads):
     @property
     def by_class(self) -> pl.DataFrame:
         """Both revenues for each schedule."""
-        return self.tables["by_class"]
+        # Its last row is the total.
+        return self.tables["by_class"].head(-1)
 
     @cached_property
     def accounts(self) -> pl.DataFrame:
         """What each account pays on both sides, with the columns of `accounts.csv`."""
-        from curbstop import _frames
-
-        return _frames.of_csv(self._own_folder() / "accounts.csv", _frames.ACCOUNTS)
+        return self._csv("accounts.csv")
 
     def _summary(self) -> str:
         return f"current {self.current:,}, proposed {self.proposed:,}"
@@ -256,7 +280,7 @@ class Reconciliation(Result):
         return f"{self.checked:,} checked, {self.differing:,} differ"
 
 
-class Study(ResultOfReads):
+class Study(Analysis):
     """Rates derived from a budget. `tables` has every step, from `financial_plan` to `revenue_proof`."""
 
     @property
@@ -283,6 +307,11 @@ class Study(ResultOfReads):
     def tariff(self) -> str:
         """The rates as the text of a tariff file."""
         return str(self._facts["tariff"])
+
+    @property
+    def tariff_file(self) -> Path:
+        """That file, to give as `tariff` or `proposed`. Without `out`, it lasts as long as this result."""
+        return self._own_folder() / "tariff.toml"
 
     def _summary(self) -> str:
         return str(self._facts["title"])

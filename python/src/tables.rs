@@ -1,9 +1,11 @@
 //! Tables cross as streams of Arrow's C interface, which share their memory.
 
+use std::mem::take;
+
 use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
 use arrow_array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
 use arrow_pyarrow::FromPyArrow;
-use arrow_schema::ArrowError;
+use arrow_schema::{ArrowError, SchemaRef};
 use arrow_select::concat::concat_batches;
 use curbstop::ErrorKind;
 use curbstop::internals::StopSignal;
@@ -43,8 +45,7 @@ impl Incoming {
             let batch = batch.map_err(unreadable)?;
             let is_large = batch.num_rows() >= FEWEST_ROWS;
             if !waiting.is_empty() && (is_large || waiting_rows >= FEWEST_ROWS) {
-                batches.push(concat_batches(&schema, &waiting).map_err(unreadable)?);
-                waiting.clear();
+                batches.extend(joined(&schema, take(&mut waiting)));
                 waiting_rows = 0;
             }
             if is_large {
@@ -55,10 +56,15 @@ impl Incoming {
             }
         }
         if !waiting.is_empty() || batches.is_empty() {
-            batches.push(concat_batches(&schema, &waiting).map_err(unreadable)?);
+            batches.extend(joined(&schema, waiting));
         }
         Ok(batches)
     }
+}
+
+/// They stay apart where they cannot be one, as when their dictionaries would outgrow their keys.
+fn joined(schema: &SchemaRef, batches: Vec<RecordBatch>) -> Vec<RecordBatch> {
+    concat_batches(schema, &batches).map_or(batches, |batch| vec![batch])
 }
 
 /// A table of results, which any library that speaks Arrow can take. It has at least one batch.

@@ -37,6 +37,7 @@ def test_a_projection_from_reads_equals_one_from_their_tabulation(year, town):
 def test_compare_gives_each_account(year, town):
     comparison = curbstop.compare(year, tariff=town, proposed_set={"surcharge": 1.5})
     assert (comparison.current, comparison.proposed) == (960, 996)
+    assert comparison.by_class["proposed"].sum() == 996
     assert comparison.accounts.select("account_id", "current", "change").rows() == [("1", 360, 18), ("2", 600, 18)]
 
 
@@ -47,6 +48,13 @@ def test_reconcile_takes_results_and_frames(reads, year, town):
     assert (by_bill.checked, by_bill.differing, by_bill.needs_attention) == (3, 1, True)
     assert curbstop.reconcile(run.bills, theirs, tolerance=0.01).differing == 0
     assert curbstop.reconcile(run, pl.DataFrame({"month": ["2025-01"], "amount": [100.5]})).differing == 0
+
+    assert "curbstop-call" not in by_bill.report
+
+    by_month = curbstop.bill(year, tariff=town).revenue.to_pandas().groupby("month")[["amount"]].sum()
+    agreed = curbstop.reconcile(curbstop.bill(year, tariff=town), by_month)
+    assert (agreed.checked, agreed.differing) == (12, 0)
+    assert agreed.differences.filter(pl.col("difference") > 1).is_empty()
 
     budget = pl.DataFrame({"fiscal_year": [2026], "amount": [1000]})
     differences = curbstop.reconcile(curbstop.project(year, tariff=town, years=2026), budget).differences

@@ -6,6 +6,7 @@ from decimal import Decimal
 import duckdb
 import polars as pl
 import pyarrow as pa
+import pyarrow.dataset
 import pytest
 from polars.testing import assert_frame_equal
 
@@ -32,6 +33,10 @@ def one_row_at_a_time(frame):
         lambda frame: frame.cast({"schedule": pl.Categorical, "usage_ccf": pl.Decimal(9, 2)}),
         lambda frame: frame.with_columns(pl.all().cast(pl.String) + " "),
         lambda frame: pl.concat([frame, frame]).slice(3),
+        lambda frame: frame.with_columns(meter_id=None, wide=pl.lit(1, pl.Int128)),
+        lambda frame: frame.to_pandas().assign(meter_size=["5/8", 0.625, None]),
+        lambda frame: frame.to_pandas().assign(period_end=lambda it: it.period_end.dt.to_period("D")),
+        lambda frame: pyarrow.dataset.dataset(frame.to_arrow()),
     ],
 )
 def test_any_frame_is_billed_in_decimals(convert, reads, town):
@@ -84,6 +89,29 @@ def test_keywords_take_python_values_and_frames(reads, town):
     # Half as much again outside the city, and 10 cents on each bill
     assert run.total == Decimal("151.05")
     assert curbstop.bill(reads, tariff=town, set={"surcharge": Decimal("1E+1")}).total == Decimal("130.50")
+
+
+def test_two_relations_of_one_duckdb_connection(reads, town):
+    connection = duckdb.connect()
+    connection.register("export", reads.to_arrow())
+    bare = connection.sql("SELECT * EXCLUDE schedule FROM export")
+    accounts = connection.sql("SELECT account_id, schedule FROM export")
+    assert curbstop.bill(bare, accounts=accounts, tariff=town).total == Decimal("100.50")
+
+
+def test_small_batches_whose_dictionaries_are_too_many_for_one_key(town):
+    def batch(number):
+        ids = pa.array([f"{number}-{it}" for it in range(100)]).dictionary_encode()
+        return pa.table({"account_id": ids.cast(pa.dictionary(pa.int8(), pa.string()))})
+
+    everyone = {"schedule": "home", "month": "2025-01", "usage_ccf": 5}
+    assert curbstop.bill(pa.concat_tables(map(batch, range(3))), tariff=town, default=everyone).total == 300 * 30
+
+
+def test_a_header_is_never_a_pattern(reads, town):
+    table = reads.to_arrow().append_column("*", [["'=1"] * 3]).append_column("^a.*$", [["x"] * 3])
+    rejects = curbstop.bill(table, tariff=town, map={"schedule": {"home": "none"}}).rejects
+    assert [column.to_list() for column in rejects.get_columns()[-2:]] == [["'=1"] * 3, ["x"] * 3]
 
 
 def test_a_config_file_fills_in_the_keywords_that_are_not_given(repository):

@@ -2,6 +2,7 @@ from datetime import date
 from decimal import Decimal
 
 import polars as pl
+import pytest
 
 import curbstop
 
@@ -18,11 +19,12 @@ def test_a_month_with_a_correction_a_credit_and_a_close(reads, town, tmp_path):
     correction = ledger.post(misread, tariff=town, bill_date=day)
     assert (correction.number, correction.skipped, correction.reversed, correction.total) == (2, 2, 1, -10)
     assert ledger.show("008")["total"].to_list() == [50, -50, 40]
-    assert ledger.explain("008", on="2025-01-15").total == 40
+    assert ledger.explain("008", on="2025-01-15").total == ledger.explain("008").total == 40
+    assert correction.corrections["account_id"].to_list() == ["008"]
 
     credit = ledger.adjust(account="007", amount=-5, reason="-a leak", bill_date=day)
     assert credit.total == -5
-    assert ledger.rebill(account=["009"], all=True, set={"surcharge": 1}, bill_date=day).total == 1
+    assert ledger.rebill(account=pl.Series(["009"]), all=True, set={"surcharge": 1}, bill_date=day).total == 1
     assert ledger.cancel(account="009", on="2025-01-15", bill_date=day).total == Decimal("-21.50")
     assert ledger.undo(5, bill_date=day).total == Decimal("21.50")
     assert ledger.close(day, bill_date="2025-03-01").bills.is_empty()
@@ -38,10 +40,21 @@ def test_a_month_with_a_correction_a_credit_and_a_close(reads, town, tmp_path):
 def test_a_held_read_waits_until_it_is_released(repository, tmp_path):
     steps = repository / "testdata/first-steps"
     ledger = curbstop.Ledger(tmp_path / "ledger", config=steps / "nightly.toml")
-    run = ledger.post(steps / "june-10.csv")
+    with pytest.warns(curbstop.Note, match="held reads"):
+        run = ledger.post(steps / "june-10.csv")
     assert (run.held, run.needs_attention) == (1, True)
     assert run.exceptions["kind"].to_list() == ["high_use"]
     assert ledger.open().select("account_id", "period_end").rows() == [("302", date(2025, 6, 9))]
     # 18.00 + 6 x 2.15 + 9 x 3.05 + 100 x 4.40, and 4.5% of that
     assert ledger.release(account="302").total == Decimal("520.78")
     assert ledger.open().is_empty()
+
+
+def test_an_empty_list_of_accounts_is_not_all_of_them(reads, town, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    ledger = curbstop.Ledger("ledger")
+    ledger.post(reads, tariff=town)
+    monkeypatch.chdir(tmp_path / "ledger")
+    with pytest.raises(curbstop.OptionError, match="`account` is empty"):
+        ledger.cancel(account=[], all=True)
+    assert ledger.revenue()["amount"].sum() == Decimal("100.50")

@@ -66,7 +66,7 @@ def test_history_combined_meters_and_accounts_are_billed_as_on_one_machine(spark
     rows = readings_with_swaps()
     tables = {
         "history": rows.filter(pl.col("read_date") <= END_OF_HISTORY),
-        "accounts": pl.DataFrame({"account_id": [float(it) for it in range(1, 61)], "schedule": ["home"] * 60}),
+        "accounts": pl.DataFrame({"Acct.No": [float(it) for it in range(1, 61)], "schedule": ["home"] * 60}),
     }
     reads = rows.filter(pl.col("read_date") > END_OF_HISTORY)
     flags = {

@@ -81,6 +81,7 @@ impl Args {
         }
         let read = ExplainedRead {
             source: String::new(),
+            is_reversed: false,
             bill: self.bill_of_flags(host)?,
         };
         Ok(Explanation {

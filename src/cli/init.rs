@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use super::config_text::config_text;
 use super::flags::FileFlags;
 use super::terminal::{Status, print_notes, say};
+use super::wording::for_shell;
 use crate::built_in::{BUILT_IN, BuiltIn};
 use crate::commands::draft_config;
 use crate::error::{Context, Result, bail};
@@ -46,11 +47,14 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         say!("{}", text.trim_end());
     } else {
         write_new(&args.out, &text)?;
-        let out = args.out.display();
+        let out = args.out.display().to_string();
         if !open.is_empty() {
             say!("Left open: {}.", list(&open));
         }
-        say!("Written to {out}. Check it, and then run: curbstop bill --config {out} --out bills");
+        say!(
+            "Written to {out}. Check it, and then run: curbstop bill --config {} --out bills",
+            for_shell(&out)
+        );
     }
     Ok(Status::attention_if(!open.is_empty()))
 }
@@ -77,7 +81,9 @@ impl Args {
                 );
             }
         }
-        if !is_standard_input(&self.reads) {
+        if is_standard_input(&self.reads) {
+            draft.settle(Section::Top, "reads", "-", "");
+        } else {
             draft.settle(
                 Section::Top,
                 "reads",

@@ -9,7 +9,14 @@ use clap_mangen::Man;
 use super::terminal::{Status, say};
 use crate::error::{Context, Result};
 
+const HOW_TO_INSTALL: &str = "\
+Add one of these to the file that your shell reads when it starts:
+  bash, zsh:   source <(curbstop completions SHELL)
+  fish:        curbstop completions fish | source
+  PowerShell:  curbstop completions powershell | Out-String | Invoke-Expression";
+
 #[derive(clap::Args)]
+#[command(after_help = HOW_TO_INSTALL)]
 pub(super) struct CompletionsArgs {
     /// The shell to write for
     shell: Shell,
@@ -31,6 +38,8 @@ pub(super) fn completions(args: &CompletionsArgs, mut command: clap::Command) ->
 }
 
 pub(super) fn man(args: &ManArgs, command: clap::Command) -> Result<Status> {
+    // `help` has no page of its own.
+    let command = command.disable_help_subcommand(true);
     let Some(out) = &args.out else {
         let mut page = Vec::new();
         Man::new(command)

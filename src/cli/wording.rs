@@ -21,7 +21,7 @@ fn spell(setting: Setting, values: &[String]) -> String {
 }
 
 /// A header as it must be typed for a shell to pass it on whole.
-fn for_shell(header: &str) -> String {
+pub(super) fn for_shell(header: &str) -> String {
     if header
         .chars()
         .all(|it| it.is_alphanumeric() || "_-./".contains(it))

@@ -41,6 +41,8 @@ pub struct ExplainedRead {
     pub source: String,
     /// Its bill, which prints as its working, or why it has none.
     pub bill: Result<Bill, Rejection>,
+    /// Whether it is a ledger's, and no longer stands.
+    pub(crate) is_reversed: bool,
 }
 
 impl Explanation {
@@ -113,6 +115,7 @@ fn explain_batch(
         .filter(|&row| on.is_none_or(|day| billables.periods[row].holds(day)))
         .map(|row| ExplainedRead {
             source: batch.place(row).to_string(),
+            is_reversed: false,
             bill: rates.price_row(billables, row).map(|bill| Bill {
                 background: batch
                     .trace

@@ -111,6 +111,7 @@ fn explanation(bills: Vec<RepricedBill>) -> Explanation {
         ExplainedRead {
             source: format!("{}{fate}", repriced.id),
             bill: repriced.bill,
+            is_reversed: !repriced.stands,
         }
     });
     Explanation {

@@ -109,6 +109,8 @@ impl Accounts {
             let unused = unused.map(|column| table.headers[column].clone());
             accounts.unused_headers.extend(unused);
             accounts.unit_codes = accounts.unit_codes.or(UnitCodes::in_accounts(&binding)?);
+            // A table has its columns even if it has no rows.
+            accounts.add(tariff, &binding, &Batch::empty(table.headers.len()))?;
             for batch in table.batches() {
                 accounts.add(tariff, &binding, &batch?)?;
                 need_room_to_grow(accounts.held_bytes as u64).at(&table.place())?;

@@ -36,6 +36,11 @@ pub(crate) struct Overrun {
 }
 
 impl Batch {
+    /// So many columns of text, with no rows.
+    pub fn empty(columns: usize) -> Self {
+        Self::numbered(vec![Arc::new(StringArray::new_null(0)); columns], 1, 0)
+    }
+
     /// Columns of `row_count` rows, which are numbered on from `first_row`.
     pub(super) fn numbered(columns: Vec<ArrayRef>, first_row: u64, row_count: usize) -> Self {
         Self {

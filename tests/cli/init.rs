@@ -124,3 +124,82 @@ fn a_windows_path_in_double_quotes_gets_advice() {
         scratch.fails(BILL, &["line 2", "in single quotes"]);
     }
 }
+
+#[test]
+fn a_header_that_only_begins_like_ours_does_not_beat_the_right_one() {
+    const DATES: &str = "2025-07-15,2025-08-14";
+    for (headers, cells) in [
+        (
+            "Account,Class,Land Use Code,Prev Read,Curr Read,UOM",
+            "7,home,110,100,120,CCF",
+        ),
+        ("Account Name,Account No,Class,Usage CCF", "Smith,7,home,20"),
+        (
+            "Account,Meter #,Cust Class,Rate Code,Usage CCF",
+            "7,2,irr,home,20",
+        ),
+        (
+            "Account,Class,Previous Read,Current Read,Mult,UOM",
+            "7,home,100,102,10,CCF",
+        ),
+        (
+            "Account,Class,Previous Read,Current Read,Billed Consumption,UOM",
+            "7,home,1,21,2000,CF",
+        ),
+    ] {
+        let scratch = drafted(
+            DONE,
+            &format!("{headers},Prior Read Date,Read Date\n{cells},{DATES}\n"),
+        );
+        assert_eq!(total(&scratch), "90.00", "{headers}");
+        assert_eq!(scratch.rows("bills/bills.parquet")[0]["account_id"], "7");
+    }
+}
+
+#[test]
+fn whatever_could_make_a_wrong_bill_is_left_open_by_name() {
+    const OURS: &str = "account_id,schedule";
+    for (export, name) in [
+        (
+            format!("{OURS},month,Daily Gallons\n7,home,2025-01,499"),
+            "usage",
+        ),
+        (
+            format!("{OURS},month,usage_ccf,In/Out\n7,home,2025-01,5,O"),
+            "the column 'In/Out'",
+        ),
+        (
+            format!("{OURS},month,usage_ccf,meter_role\n7,home,2025-01,5,deduct"),
+            "combine",
+        ),
+        (
+            format!("{OURS},month,usage_ccf,multiplier\n7,home,2025-01,5,10"),
+            "multiplier",
+        ),
+        (
+            format!("{OURS},Bill Month,Year Built,usage_ccf\n7,home,July,2021,5"),
+            "period",
+        ),
+        (
+            format!(
+                "{OURS},Service Start Date,Read Date,usage_ccf\n7,home,2023-03-15,2025-08-14,5"
+            ),
+            "period",
+        ),
+        (
+            format!("In hundreds of gallons\n{OURS},month,Gallons\n7,home,2025-01,5"),
+            "the title's unit",
+        ),
+        (
+            format!("{OURS},read_date,Reading (CCF)\n7,home,2025-01-01,5\n7,home,2025-01-02,6"),
+            "cycles",
+        ),
+        (
+            "account_id,Sewer Rate,Water Rate,month,usage_ccf\n7,R,I,2025-01,5".to_owned(),
+            "schedule",
+        ),
+    ] {
+        let scratch = drafted(NEEDS_ATTENTION, &(export + "\n"));
+        assert_contains(&scratch.text("curbstop.toml"), &format!("# OPEN: {name}."));
+    }
+}

@@ -58,10 +58,10 @@ class Biller:
             tables = {name: pa.Table.from_struct_array(rows[name].drop_null()) for name in self.account_columns}
             reply = _call(self.settings, tables)
             assert reply.folder is not None
-            exceptions = _frames.of_csv(reply.folder / "exceptions.csv", _frames.EXCEPTIONS)
+            exceptions = _frames.of_csv(reply.folder / "exceptions.csv")
             parts = {
                 "bill": pa.table(reply.answer.bills()),
-                "reject": _rejects(_frames.of_csv(reply.folder / "rejects.csv", _frames.REJECTS)),
+                "reject": _rejects(_frames.of_csv(reply.folder / "rejects.csv")),
                 "exception": exceptions.select(EXCEPTION.names).to_arrow().cast(EXCEPTION),
                 "note": pa.table({"note": reply.facts["notes"]}, NOTE),
             }

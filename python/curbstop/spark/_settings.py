@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from curbstop._engine import Scratch, is_frame, write_table
+from curbstop._engine import Scratch
+from curbstop._inputs import is_frame, write_table
 
 MAY_BE_FILES = ("tariff", "postings", "cycles", "accounts")
 # Spark runs a task on each core already.
@@ -32,7 +33,7 @@ class Settings:
         for keyword in MAY_BE_FILES:
             value = keywords.get(keyword)
             if is_frame(value):
-                value = write_table(value, scratch.path / f"{keyword}.parquet")
+                value = write_table(keyword, value, scratch.path)
             if isinstance(value, str | os.PathLike) and (sent := _read(os.fsdecode(value))):
                 files[keyword] = sent
                 del keywords[keyword]

@@ -77,6 +77,7 @@ impl Answer {
         let mut answer = Self::of(json!({
             "needs_attention": run.needs_attention(),
             "reads": run.reads,
+            "flagged": run.findings.count(),
             "billed": run.billed,
             "total": run.revenue.total().to_string(),
             "account_columns": {
@@ -96,7 +97,8 @@ impl Answer {
             json!({
                 "source": read.source,
                 "text": to_text(&read.bill, KEYWORDS),
-                "bill": to_json(&read.bill, KEYWORDS),
+                "details": to_json(&read.bill, KEYWORDS),
+                "is_reversed": read.is_reversed,
             })
         });
         Self::of(json!({
@@ -107,7 +109,7 @@ impl Answer {
     }
 
     pub(super) fn of_check(run: &CheckRun) -> Self {
-        let facts = json!({ "needs_attention": run.needs_attention(), "reads": run.reads });
+        let facts = json!({ "needs_attention": run.needs_attention(), "reads": run.reads, "flagged": run.findings.count() });
         Self::of(facts).with_reads(&run.notes, &run.rejects)
     }
 
@@ -196,6 +198,7 @@ impl Answer {
             "folder": run.folder.as_deref().or(preview).map(Path::to_string_lossy),
             "is_dry_run": run.folder.is_none(),
             "reads": run.reads,
+            "flagged": run.findings.count(),
             "billed": run.billed,
             "corrected": run.corrected,
             "reversed": run.reversed,

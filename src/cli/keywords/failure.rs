@@ -40,7 +40,7 @@ impl From<clap::Error> for Failure {
         let lines = lines.filter(|line| !line.is_empty() && !line.contains("as a value"));
         Self {
             kind,
-            message: flags_as_keywords(&Vec::from_iter(lines).join(" ")),
+            message: flags_as_keywords(&Vec::from_iter(lines).join(" ").replace(" tip: ", "; ")),
             place: None,
         }
     }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::entry::{Draft, Section};
-use crate::error::Result;
+use super::entry::{Draft, DraftLine, Section};
+use crate::error::{Message, Result, Setting};
 use crate::reads::binding::Binding;
-use crate::reads::hints::Sample;
+use crate::reads::hints::{Sample, SampledColumn};
 use crate::reads::mapping::Mapping;
 use crate::tables::Table;
 use crate::tariff::Tariff;
@@ -28,6 +28,35 @@ impl Drafter<'_> {
         Binding::new(Arc::clone(self.table), self.tariff, &self.mapping)
     }
 
+    /// Takes one of our names from the only candidate, or else leaves it open.
+    pub fn take_only(&mut self, name: &str, candidates: &[&SampledColumn], sample: &Sample) {
+        match candidates {
+            [only] => self.take(name, &only.header, sample),
+            [] => {
+                let comment = "No column seems to hold it. Name its header, or give all reads one value under [defaults].";
+                let line = DraftLine::offered(name, "HEADER");
+                self.draft
+                    .leave_open(Section::Columns, name, comment, vec![line]);
+            }
+            _ => self.offer_columns(name, candidates, "Take the one that holds it."),
+        }
+    }
+
+    pub fn offer_columns(&mut self, name: &str, candidates: &[&SampledColumn], comment: &str) {
+        let lines = candidates
+            .iter()
+            .map(|it| DraftLine::offered(name, &it.header));
+        self.draft
+            .leave_open(Section::Columns, name, comment, lines.collect());
+    }
+
+    /// The columns that are neither taken nor offered so far.
+    pub fn untouched<'s>(&self, sample: &'s Sample) -> Vec<&'s SampledColumn> {
+        let lines = self.draft.entries.iter().flat_map(|entry| &entry.lines);
+        let is_offered = |header: &str| lines.clone().any(|line| line.value == header);
+        sample.free().filter(|it| !is_offered(&it.header)).collect()
+    }
+
     /// Takes one of our names from a header.
     pub fn take(&mut self, name: &str, header: &str, sample: &Sample) {
         let columns = sample
@@ -47,4 +76,12 @@ impl Drafter<'_> {
         );
         self.mapping = self.mapping.clone().column(name, header);
     }
+}
+
+/// Each of our names that some advice takes from a header, with that header.
+pub(super) fn columns_in(advice: &Message) -> impl Iterator<Item = (&str, &str)> {
+    advice.settings().filter_map(|setting| match setting {
+        (Setting::Column, [name, header]) => Some((name.as_str(), header.as_str())),
+        _ => None,
+    })
 }

@@ -75,9 +75,16 @@ impl<'a> Drafter<'a> {
             counts[code as usize] += 1;
         }
         for (value, count) in cells.values.iter().zip(counts) {
-            let has_room = column.unknown.len() <= MOST_CODES || column.unknown.contains_key(value);
-            if count > 0 && has_room && !self.is_known(&column.meaning, value) {
-                *column.unknown.entry(value.clone()).or_default() += count;
+            // A mapping takes no notice of letter case.
+            let mut met = column.unknown.keys();
+            let value = met
+                .find(|it| it.to_lowercase() == value.to_lowercase())
+                .unwrap_or(value)
+                .clone();
+            let has_room =
+                column.unknown.len() <= MOST_CODES || column.unknown.contains_key(&value);
+            if count > 0 && has_room && !self.is_known(&column.meaning, &value) {
+                *column.unknown.entry(value).or_default() += count;
             }
         }
     }

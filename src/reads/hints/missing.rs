@@ -42,7 +42,7 @@ impl Lacking {
         }
         if self.schedule {
             things.push("schedule");
-            let column = sample.likely_schedules();
+            let column = sample.likely("schedule", &["sched", "rate", "class", "tariff"]);
             hints.extend(column.map(|it| Hint::column("schedule", &it.header)));
         }
         if self.period {

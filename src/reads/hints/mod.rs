@@ -15,4 +15,6 @@ pub(super) use advice::Hint;
 pub(super) use missing::{Lacking, no_account_column, no_such_header, no_use_column};
 pub(super) use period::{advice_on_intervals, dates_taken_as, hint_of_time, kind_by_sequence};
 pub(super) use sample::{Sample, SampledColumn, words_of};
-pub(super) use usage::{hint as hint_of_use, hint_of_reading, unit_in_header};
+pub(super) use usage::{
+    USUAL_UNITS, hint_of_reading, hint_of_registers, possible_uses, unit_in_header,
+};

@@ -68,10 +68,6 @@ impl<'a> Sample<'a> {
         self.free().find(|column| column.header == *header)
     }
 
-    pub fn likely_schedules(&self) -> Option<&SampledColumn> {
-        self.likely("schedule", &["sched", "rate", "class", "tariff"])
-    }
-
     pub fn likely_accounts(&self) -> Option<&SampledColumn> {
         self.likely(
             "account_id",
@@ -85,6 +81,15 @@ impl SampledColumn {
     pub fn says(&self, starts: &[&str]) -> bool {
         let mut words = self.words.iter();
         words.any(|word| starts.iter().any(|start| word.starts_with(start)))
+    }
+
+    /// Whether every word of the header is one of `words`.
+    pub fn says_only(&self, words: &[&str]) -> bool {
+        self.words.iter().all(|word| words.contains(&word.as_str()))
+    }
+
+    pub fn has_any_word(&self, words: &[&str]) -> bool {
+        words.iter().any(|word| self.has_word(word))
     }
 
     pub fn has_word(&self, word: &str) -> bool {

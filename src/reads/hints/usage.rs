@@ -18,12 +18,13 @@ const OTHER_WORDS: [&str; 22] = [
 ];
 /// Words that make a unit a rate of use.
 const RATE_WORDS: [&str; 2] = ["per", "day"];
-const USUAL_UNITS: [Unit; 4] = [Unit::Ccf, Unit::CubicFeet, Unit::Gallons, Unit::Kgal];
+pub(in crate::reads) const USUAL_UNITS: [Unit; 4] =
+    [Unit::Ccf, Unit::CubicFeet, Unit::Gallons, Unit::Kgal];
 const PREVIOUS_WORDS: [&str; 6] = ["prev", "prior", "last", "begin", "start", "old"];
 const CURRENT_WORDS: [&str; 5] = ["curr", "present", "this", "end", "new"];
 const READING_WORDS: [&str; 4] = ["read", "rdg", "register", "index"];
 
-pub(in crate::reads) fn hint(sample: &Sample) -> Hint {
+pub(super) fn hint(sample: &Sample) -> Hint {
     let uses = possible_uses(sample);
     if let [column] = uses[..] {
         return match named_by_unit(column) {
@@ -85,7 +86,7 @@ fn casts_doubt_on_unit(word: &str) -> bool {
     may_scale(word) || RATE_WORDS.contains(&word) || Unit::parse(word).is_some()
 }
 
-fn possible_uses<'a>(sample: &'a Sample) -> Vec<&'a SampledColumn> {
+pub(in crate::reads) fn possible_uses<'a>(sample: &'a Sample) -> Vec<&'a SampledColumn> {
     // A bare `usage` is read only once its unit is known.
     let columns = sample.bound("usage").into_iter().chain(sample.free());
     columns.filter(|column| may_be_use(column)).collect()
@@ -157,7 +158,7 @@ fn readings<'a>(sample: &'a Sample) -> impl Iterator<Item = &'a SampledColumn> {
     columns.filter(|it| it.says(&READING_WORDS) && it.holds_numbers() && !it.has_word("id"))
 }
 
-fn hint_of_registers(sample: &Sample) -> Option<Hint> {
+pub(in crate::reads) fn hint_of_registers(sample: &Sample) -> Option<Hint> {
     let previous = readings(sample).find(|it| it.says(&PREVIOUS_WORDS))?;
     let others = readings(sample).filter(|it| it.header != previous.header);
     let current = others.min_by_key(|it| !it.says(&CURRENT_WORDS))?;
