@@ -15,7 +15,7 @@ use crate::units::divide_rounding;
 
 /// The pricing of one batch. Its columns have a cell for each billable that is being priced.
 pub(super) struct Kernel<'a, W> {
-    batch: &'a BatchNumbers<'a>,
+    batch: &'a BatchNumbers,
     /// The tariff's line that makes the others add up to a total that is rounded once, if any.
     rounding_line: Option<usize>,
     /// By the tariff's lines, before rounding. It is empty for a line that the plan lacks.
@@ -66,7 +66,7 @@ impl Ladder {
 }
 
 impl<'a, W: Word> Kernel<'a, W> {
-    pub fn new(tariff: &Tariff, batch: &'a BatchNumbers<'a>) -> Self {
+    pub fn new(tariff: &Tariff, batch: &'a BatchNumbers) -> Self {
         Self {
             batch,
             rounding_line: tariff.rounding_line,
@@ -216,7 +216,7 @@ impl<'a, W: Word> Kernel<'a, W> {
         let tiers = plan.lines.iter().filter(|planned| planned.reports_use);
         let tiers = tiers.map(|planned| usize::from(planned.line));
         let divisor = plan.volume_divisor;
-        let is_in_ccf = self.batch.billables.usage.converted_ccf.is_none();
+        let is_in_ccf = self.batch.usage.converted_ccf.is_none();
         if is_in_ccf && divisor.value == 1 {
             for line in tiers {
                 span.ccf(line).copy_from_slice(&self.tier_uses[line]);
@@ -250,7 +250,7 @@ impl<'a, W: Word> Kernel<'a, W> {
 
     /// A sum of tiers' quantities as ten-thousandths of a CCF, where the tariff has another unit.
     fn in_ccf(&self, plan: &Plan, tier_use: i64, row: usize) -> Option<i64> {
-        let usage = &self.batch.billables.usage;
+        let usage = &self.batch.usage;
         let volume_divisor = plan.volume_divisor.value;
         if let Some(factor) = &plan.ccf_in_unit {
             let (numerator, denominator) = factor.parts()?;

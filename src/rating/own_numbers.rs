@@ -4,13 +4,23 @@ use std::borrow::Cow;
 
 use super::word::{Divisor, Word, update_with};
 use crate::assembly::Billables;
-use crate::tables::columns::Integers;
+use crate::reads::UsageColumn;
+use crate::tables::columns::{Integers, Rearranger};
 use crate::tariff::{Attribute, Tariff};
 
-pub(super) struct BatchNumbers<'a> {
-    pub billables: &'a Billables,
+/// The measured attributes of a batch, by the tariff's.
+pub(super) struct BatchMeasures<'a>(Vec<Measures<'a>>);
+
+/// The numbers of the billables that the kernel is to price, in the order that it takes them.
+///
+/// A billable is known here by its position in that order, so a group's cells lie together.
+pub(super) struct BatchNumbers {
+    pub usage: UsageColumn,
     /// By the tariff's attributes.
-    measures: Vec<Measures<'a>>,
+    measures: Vec<Measures<'static>>,
+    /// The digits of each of the tariff's histories.
+    histories: Vec<Integers>,
+    deducted: Option<Integers>,
 }
 
 /// A measured attribute, without the last places that are zero throughout the batch.
@@ -22,19 +32,39 @@ struct Measures<'a> {
     dropped_places: u32,
 }
 
-impl<'a> BatchNumbers<'a> {
+impl<'a> BatchMeasures<'a> {
     pub fn of(tariff: &Tariff, billables: &'a Billables) -> Self {
         let columns = tariff.attributes.iter().zip(&billables.attributes.measures);
         let measures = columns.map(|(attribute, cells)| Measures::of(attribute, cells.as_ref()));
-        Self {
-            billables,
-            measures: measures.collect(),
-        }
+        Self(measures.collect())
     }
 
     /// By the tariff's attributes.
     pub fn dropped_places(&self) -> Vec<u32> {
-        self.measures.iter().map(|it| it.dropped_places).collect()
+        self.0.iter().map(|it| it.dropped_places).collect()
+    }
+}
+
+impl BatchNumbers {
+    /// Those of the `rows` of `billables`.
+    pub fn of(billables: &Billables, measures: BatchMeasures, rows: &[u32]) -> Self {
+        let Billables { usage, values, .. } = billables;
+        let mut rearranger = Rearranger::default();
+        let mut take = |cells: &Integers| cells.rearranged(rows, &mut rearranger);
+        let measures = measures.0.into_iter().map(|it| Measures {
+            cells: it.cells.map(|cells| Cow::Owned(take(&cells))),
+            default: it.default,
+            dropped_places: it.dropped_places,
+        });
+        Self {
+            measures: measures.collect(),
+            usage: UsageColumn {
+                units: take(&usage.units),
+                converted_ccf: usage.converted_ccf.as_ref().map(&mut take),
+            },
+            histories: values.histories.iter().map(|it| take(&it.digits)).collect(),
+            deducted: values.deducted.as_ref().map(take),
+        }
     }
 }
 
@@ -83,7 +113,7 @@ impl<'a> Measures<'a> {
 ///
 /// Each column that it gives has a cell for each billable, and is `None` if any lacks its number.
 pub(super) struct OwnNumbers<'a, W> {
-    batch: &'a BatchNumbers<'a>,
+    batch: &'a BatchNumbers,
     rows: &'a [u32],
     known: Vec<Known<W>>,
 }
@@ -95,7 +125,7 @@ struct Known<W> {
 }
 
 impl<'a, W: Word> OwnNumbers<'a, W> {
-    pub fn of(batch: &'a BatchNumbers<'a>, rows: &'a [u32]) -> Self {
+    pub fn of(batch: &'a BatchNumbers, rows: &'a [u32]) -> Self {
         Self {
             batch,
             rows,
@@ -122,12 +152,12 @@ impl<'a, W: Word> OwnNumbers<'a, W> {
 
     #[inline]
     pub fn uses(&self) -> impl Iterator<Item = Option<i64>> {
-        let units = &self.batch.billables.usage.units;
+        let units = &self.batch.usage.units;
         self.rows().map(|row| units.get(row))
     }
 
     pub fn usage(&self) -> Option<Vec<W>> {
-        self.column(|row| self.batch.billables.usage.units.get(row))
+        self.column(|row| self.batch.usage.units.get(row))
     }
 
     pub fn measure(&self, attribute: usize) -> Option<Vec<W>> {
@@ -145,12 +175,13 @@ impl<'a, W: Word> OwnNumbers<'a, W> {
     }
 
     pub fn history(&self, index: usize) -> Option<Vec<W>> {
-        let digits = &self.batch.billables.values.histories[index].digits;
+        let digits = &self.batch.histories[index];
         self.column(|row| digits.get(row))
     }
 
     pub fn deducted(&self) -> Option<Vec<W>> {
-        self.column(|row| Some(self.batch.billables.values.deducted(row)))
+        let cells = self.batch.deducted.as_ref();
+        self.column(|row| Some(cells.and_then(|it| it.get(row)).unwrap_or(0)))
     }
 
     #[inline]

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::bill::Bill;
 use crate::rejection::RejectedRow;
+use crate::tables::columns::Rearranger;
 
 /// A row that is not billed is all zeros.
 pub(crate) struct Priced {
@@ -101,15 +102,11 @@ impl Priced {
 
     /// Makes a row of each of `positions`. One that is past the end gives a row of zeros.
     pub(super) fn rearrange(&mut self, positions: &[u32]) {
-        let mut copy = Vec::new();
+        let mut rearranger = Rearranger::default();
         let mut rearrange = |column: &mut Vec<i64>| {
-            // Copying reads the column in order, which brings it into the cache far sooner than
-            // picking its cells would.
-            copy.clone_from(column);
-            let copy = &copy[..];
-            let cell_at = |&position: &u32| copy.get(position as usize).copied().unwrap_or(0);
+            rearranger.load(column);
             column.clear();
-            column.extend(positions.iter().map(cell_at));
+            column.extend(rearranger.cells_at(positions));
         };
         for column in self.line_columns().filter(|column| !column.is_empty()) {
             rearrange(column);

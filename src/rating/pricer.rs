@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::card::Card;
-use super::own_numbers::BatchNumbers;
+use super::own_numbers::{BatchMeasures, BatchNumbers};
 use super::plan::{CardForDays, Plan};
 use super::plan_store::{CardKey, Node, PlanStore, Recipe, Spot, Way};
 use super::priced::Priced;
@@ -43,7 +43,7 @@ pub(crate) struct Pricer<'a> {
 
 /// The first billable of a group, whose plans serve the rest.
 struct Group<'g> {
-    batch: &'g BatchNumbers<'g>,
+    batch: &'g BatchNumbers,
     known: &'g KnownProfile,
     period: Period,
 }
@@ -79,43 +79,67 @@ impl<'a> Pricer<'a> {
         is_wanted: impl Fn(usize) -> bool,
     ) -> Result<Priced> {
         let tariff = self.tariff();
-        let batch = BatchNumbers::of(tariff, billables);
         if self.profile_ids.len() > self.most_plans {
             self.profile_ids.clear();
             self.cards.clear();
             self.plans = PlanStore::default();
         }
-        let profiles = BatchProfiles::of(tariff, &batch, &mut self.profile_ids);
-        let mut runner = Runner::new(tariff, &batch);
+        let measures = BatchMeasures::of(tariff, billables);
+        let profiles = BatchProfiles::of(tariff, billables, &measures, &mut self.profile_ids);
         let mut planned = Vec::with_capacity(billables.len());
+        let mut unplanned = Vec::new();
         for row in (0..billables.len()).filter(|&row| is_wanted(row)) {
             if billables.rejections.get(row).is_some() || billables.values.changes_in_period(row) {
-                runner.leave(&[row as u32]);
+                unplanned.push(row as u32);
             } else {
                 planned.push(row as u32);
             }
         }
 
-        let groups = self.group(&planned, &profiles, &billables.periods);
-        let mut groups = groups.iter();
-        for (plan, rows) in self.plans.all().iter().zip(&mut groups) {
-            runner.run(plan, rows);
-        }
-        for rows in groups {
-            self.make_room();
-            let group = Group {
-                batch: &batch,
-                known: profiles.of_row(rows[0]),
-                period: billables.periods[rows[0] as usize],
-            };
-            self.price_from(group.known.root(group.period), &group, rows, &mut runner);
-        }
-
-        let KernelResults { mut priced, left } = runner.finish();
+        let KernelResults {
+            mut priced,
+            mut left,
+        } = self.run_kernel(billables, measures, &profiles, &planned);
+        left.extend(unplanned);
+        left.sort();
         for row in left {
             self.price_plainly(billables, row as usize, &mut priced)?;
         }
         Ok(priced)
+    }
+
+    fn run_kernel(
+        &mut self,
+        billables: &Billables,
+        measures: BatchMeasures,
+        profiles: &BatchProfiles,
+        rows: &[u32],
+    ) -> KernelResults {
+        let groups = self.group(rows, profiles, &billables.periods);
+        let rows = groups.items();
+        let batch = BatchNumbers::of(billables, measures, rows);
+        let mut runner = Runner::new(self.tariff(), &batch, rows, billables.len());
+        let positions = Vec::from_iter(0..rows.len() as u32);
+        let mut groups = groups.spans().map(|span| &positions[span]);
+        for (plan, positions) in self.plans.all().iter().zip(&mut groups) {
+            runner.run(plan, positions);
+        }
+        for positions in groups {
+            self.make_room();
+            let first_row = rows[positions[0] as usize];
+            let group = Group {
+                batch: &batch,
+                known: profiles.of_row(first_row),
+                period: billables.periods[first_row as usize],
+            };
+            self.price_from(
+                group.known.root(group.period),
+                &group,
+                positions,
+                &mut runner,
+            );
+        }
+        runner.finish()
     }
 
     /// A group of `rows` for each plan of the store, which may be empty. The rows whose plans are

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use foldhash::HashMap;
 
-use super::own_numbers::BatchNumbers;
+use super::own_numbers::BatchMeasures;
 use super::plan_store::{PlanKey, Spot};
 use crate::assembly::Billables;
 use crate::reads::{Attributes, Profile};
@@ -50,15 +50,20 @@ impl KnownProfile {
 
 impl<'b> BatchProfiles<'b> {
     /// Any that are new are added to `ids`.
-    pub fn of(tariff: &Tariff, batch: &BatchNumbers<'b>, ids: &mut ProfileIds) -> Self {
+    pub fn of(
+        tariff: &Tariff,
+        billables: &'b Billables,
+        measures: &BatchMeasures,
+        ids: &mut ProfileIds,
+    ) -> Self {
         let Billables {
             attributes, values, ..
-        } = batch.billables;
+        } = billables;
         let mut know = |profile: &Profile, divisors, bill_date| {
             let common = PlanProfile {
                 profile: with_default_measures(tariff, profile, attributes),
                 divisors,
-                dropped_places: batch.dropped_places(),
+                dropped_places: measures.dropped_places(),
                 bill_date,
             };
             let next_id = ids.len() as u32;
@@ -66,7 +71,7 @@ impl<'b> BatchProfiles<'b> {
             KnownProfile { id, common }
         };
         let mut known = Vec::new();
-        let Some(numbering) = number_by_service_values(batch.billables) else {
+        let Some(numbering) = number_by_service_values(billables) else {
             for profile in &attributes.profiles {
                 known.push(know(profile, Vec::new(), None));
             }

@@ -16,7 +16,7 @@ pub(super) struct Answer {
 }
 
 pub(super) struct Questions<'a> {
-    batch: &'a BatchNumbers<'a>,
+    batch: &'a BatchNumbers,
     row: u32,
     /// Each question once, in the order of their first asking.
     answers: RefCell<Vec<Answer>>,
@@ -24,7 +24,7 @@ pub(super) struct Questions<'a> {
 }
 
 impl<'a> Questions<'a> {
-    pub fn to(batch: &'a BatchNumbers<'a>, row: u32) -> Self {
+    pub fn to(batch: &'a BatchNumbers, row: u32) -> Self {
         Self {
             batch,
             row,

@@ -1,4 +1,6 @@
 //! Takes groups of billables through the kernel, and notes those that it cannot finish.
+//!
+//! Billables are given by their positions among the [`BatchNumbers`].
 
 use super::kernel::Kernel;
 use super::own_numbers::BatchNumbers;
@@ -12,6 +14,8 @@ pub(super) const ROWS_AT_ONCE: usize = 256;
 pub(super) struct Runner<'a> {
     narrow: Kernel<'a, i64>,
     wide: Kernel<'a, i128>,
+    /// The row in its batch of each billable.
+    batch_rows: &'a [u32],
     /// In the order of their pricing.
     priced: Priced,
     /// For each row of the batch, its position in `priced`. A row that has none is past the end.
@@ -23,16 +27,22 @@ pub(super) struct Runner<'a> {
 /// What the kernel made of a batch.
 pub(super) struct KernelResults {
     pub priced: Priced,
-    /// The rows that are still to be priced, in order.
+    /// The rows that are still to be priced.
     pub left: Vec<u32>,
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(tariff: &Tariff, batch: &'a BatchNumbers<'a>) -> Self {
-        let rows = batch.billables.len();
+    /// The batch has so many `rows` in all.
+    pub fn new(
+        tariff: &Tariff,
+        batch: &'a BatchNumbers,
+        batch_rows: &'a [u32],
+        rows: usize,
+    ) -> Self {
         Self {
             narrow: Kernel::new(tariff, batch),
             wide: Kernel::new(tariff, batch),
+            batch_rows,
             priced: Priced::with_room(tariff.lines.len(), rows),
             positions: vec![u32::MAX; rows],
             left: Vec::new(),
@@ -40,7 +50,8 @@ impl<'a> Runner<'a> {
     }
 
     pub fn leave(&mut self, rows: &[u32]) {
-        self.left.extend_from_slice(rows);
+        let batch_rows = rows.iter().map(|&row| self.batch_rows[row as usize]);
+        self.left.extend(batch_rows);
     }
 
     pub fn run(&mut self, plan: &Plan, rows: &[u32]) {
@@ -55,7 +66,7 @@ impl<'a> Runner<'a> {
         let outcome = outcome.or_else(|| self.wide.price(plan, rows, &mut self.priced));
         if outcome.is_some() {
             for (&row, position) in rows.iter().zip(first_position..) {
-                self.positions[row as usize] = position;
+                self.positions[self.batch_rows[row as usize] as usize] = position;
             }
         } else if rows.len() == 1 {
             self.leave(rows);
@@ -68,7 +79,6 @@ impl<'a> Runner<'a> {
 
     pub fn finish(mut self) -> KernelResults {
         self.priced.rearrange(&self.positions);
-        self.left.sort_unstable();
         KernelResults {
             priced: self.priced,
             left: self.left,

@@ -38,7 +38,8 @@ pub(crate) struct Overrun {
 impl Batch {
     /// So many columns of text, with no rows.
     pub fn empty(columns: usize) -> Self {
-        Self::numbered(vec![Arc::new(StringArray::new_null(0)); columns], 1, 0)
+        let no_cells: ArrayRef = Arc::new(StringArray::new_null(0));
+        Self::numbered(vec![no_cells; columns], 1, 0)
     }
 
     /// Columns of `row_count` rows, which are numbered on from `first_row`.

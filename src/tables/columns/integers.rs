@@ -3,6 +3,7 @@
 //! A gap is a reserved value and not an `Option`, which halves the memory and keeps loops over a
 //! column simple enough to vectorise. Nothing outside this file sees those values.
 
+use super::rearranger::Rearranger;
 use crate::tables::vectors::vectorised;
 use crate::units::Day;
 
@@ -85,6 +86,12 @@ impl Integers {
     /// Only the rows at these positions.
     pub fn take(&self, rows: &[usize]) -> Self {
         Self(rows.iter().map(|&row| self.0[row]).collect())
+    }
+
+    /// The same, where they are many and in no order.
+    pub fn rearranged(&self, rows: &[u32], rearranger: &mut Rearranger) -> Self {
+        rearranger.load(&self.0);
+        Self(rearranger.cells_at(rows).collect())
     }
 
     /// Replaces each value that is present by what `change` makes of its row and itself.

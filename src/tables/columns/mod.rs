@@ -11,6 +11,7 @@ pub(super) mod integers;
 mod moments;
 pub(super) mod numbering;
 mod parse;
+mod rearranger;
 pub(super) mod strings;
 
 pub(crate) use casting::to_integers;
@@ -19,6 +20,7 @@ pub(crate) use integers::{Integers, Parsed, ParsedColumn};
 pub(crate) use moments::{Clock, Moment, moments};
 pub(crate) use numbering::{Grouped, Numbering};
 pub(crate) use parse::{days, digits, exact_numbers, numbers};
+pub(crate) use rearranger::Rearranger;
 pub(crate) use strings::{at, cell, is_text, take_text, text};
 
 pub(crate) use super::dates::DateForm;

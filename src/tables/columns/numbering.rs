@@ -1,6 +1,8 @@
 //! Tells which rows of a column are alike.
 
 use std::hash::Hash;
+use std::iter::once;
+use std::ops::Range;
 
 use foldhash::{HashMap, HashMapExt};
 
@@ -184,7 +186,18 @@ impl<T: Copy + Default> Grouped<T> {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[T]> {
-        (0..self.ends.len()).map(|number| self.group(number))
+        self.spans().map(|span| &self.items[span])
+    }
+
+    /// Those of one group after another.
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
+    /// Where each group is among the [items](Self::items).
+    pub fn spans(&self) -> impl Iterator<Item = Range<usize>> {
+        let starts = once(&0).chain(&self.ends);
+        starts.zip(&self.ends).map(|(&start, &end)| start..end)
     }
 }
 
