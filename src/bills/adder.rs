@@ -33,9 +33,23 @@ impl<'a> Adder<'a> {
         let last_days = &bills.amounts.last_days;
         let schedules = &bills.amounts.schedules.codes;
         // A day's month is slow to find, and a batch has few days.
-        let keys = last_days.words().zip(schedules);
-        let keys = keys.map(|(day, &schedule)| u128::from(schedule) << u64::BITS | u128::from(day));
-        let by_day = Numbering::of_likely_few(keys);
+        let by_day =
+            match &bills.periods {
+                Some(by_period) => {
+                    let schedule_count = bills.amounts.schedules.values.len() as u64;
+                    let keys = by_period.numbers.iter().zip(schedules);
+                    let keys = keys.map(|(&period, &schedule)| {
+                        u64::from(period) * schedule_count + u64::from(schedule)
+                    });
+                    Numbering::of_small(keys, by_period.first_rows.len() as u64 * schedule_count)
+                }
+                None => {
+                    let keys = last_days.words().zip(schedules);
+                    Numbering::of_likely_few(keys.map(|(day, &schedule)| {
+                        u128::from(schedule) << u64::BITS | u128::from(day)
+                    }))
+                }
+            };
         let days = by_day.first_rows.iter();
         let by_month =
             Numbering::of(days.map(|&row| (last_days.day(row).map(Day::month), schedules[row])));

@@ -7,10 +7,13 @@ use super::schema::{BillSchema, Role};
 use crate::assembly::Billables;
 use crate::rating::{LineAmounts, LineColumn, Priced};
 use crate::reads::Ids;
-use crate::tables::columns::{Coded, Integers};
+use crate::tables::columns::{Coded, Integers, Numbering};
 use crate::tables::{Column, ColumnBatch};
 use crate::tariff::Tariff;
 use crate::units::{Day, Period};
+
+/// For each row, the position of a value that rows share.
+type Index = Arc<[u32]>;
 
 /// A bill for each of some billables.
 pub(crate) struct Bills {
@@ -18,6 +21,8 @@ pub(crate) struct Bills {
     pub amounts: BillAmounts,
     /// Where rows share their amounts. Otherwise each row has its own, at its own position.
     pub(super) sharing: Option<Sharing>,
+    /// The amounts numbered by period, where that is known. It spares a look at each one's days.
+    pub(super) periods: Option<Numbering>,
 }
 
 /// All of some bills but whose they are.
@@ -37,7 +42,7 @@ pub(crate) struct BillAmounts {
 
 pub(super) struct Sharing {
     /// For each row, the position of its amounts.
-    pub index: Arc<[u32]>,
+    pub index: Index,
     /// For each position, how many rows have it.
     pub counts: Vec<u32>,
 }
@@ -48,6 +53,7 @@ impl Bills {
             ids,
             amounts,
             sharing: None,
+            periods: None,
         }
     }
 
@@ -75,7 +81,10 @@ impl Bills {
             lines: priced.lines,
             totals: priced.totals,
         };
-        Self::new(billables.ids.clone(), amounts)
+        Self {
+            periods: priced.periods,
+            ..Self::new(billables.ids.clone(), amounts)
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -114,25 +123,34 @@ impl Bills {
         self.amounts
             .lines
             .resize(schema.lines().len(), LineAmounts::default());
+        let periods = self.periods.take().filter(|_| self.sharing.is_none());
+        let periods = periods.map(|by_period| {
+            let amounts = &mut self.amounts;
+            amounts.first_days = amounts.first_days.take(&by_period.first_rows);
+            amounts.last_days = amounts.last_days.take(&by_period.first_rows);
+            Arc::from(by_period.numbers)
+        });
         ColumnBatch {
             rows: self.len(),
             columns: schema
                 .roles()
                 .iter()
-                .map(|&role| self.take_column(role))
+                .map(|&role| self.take_column(role, periods.as_ref()))
                 .collect(),
         }
     }
 
-    fn take_column(&mut self, role: Role) -> Column {
+    /// `periods` gives the position of each row's days, if they have been reduced to one a period.
+    fn take_column(&mut self, role: Role, periods: Option<&Index>) -> Column {
         let amounts = &mut self.amounts;
-        let sharing = self.sharing.as_ref();
+        let sharing = self.sharing.as_ref().map(|sharing| &sharing.index);
+        let periods = periods.or(sharing);
         match role {
             Role::AccountId => Column::Text(self.ids.accounts.clone()),
             Role::MeterId => self.ids.meters.clone().map_or(Column::Null, Column::Text),
             Role::Schedule => coded_column(take(&mut amounts.schedules), sharing),
-            Role::PeriodStart => integer_column(take(&mut amounts.first_days), sharing),
-            Role::PeriodEnd => integer_column(take(&mut amounts.last_days), sharing),
+            Role::PeriodStart => integer_column(take(&mut amounts.first_days), periods),
+            Role::PeriodEnd => integer_column(take(&mut amounts.last_days), periods),
             Role::Usage => integer_column(take(&mut amounts.usage_ccf), sharing),
             Role::Line(line) => line_column(take(&mut amounts.lines[line].cents), sharing),
             Role::TierUse(line) => line_column(take(&mut amounts.lines[line].ccf), sharing),
@@ -169,24 +187,24 @@ fn days(periods: &[Period], day_of: impl Fn(Period) -> Day) -> Integers {
         .collect()
 }
 
-fn coded_column(values: Coded, sharing: Option<&Sharing>) -> Column {
+fn coded_column(values: Coded, sharing: Option<&Index>) -> Column {
     Column::Coded(match sharing {
-        Some(sharing) => values.take(sharing.index.iter().map(|&position| position as usize)),
+        Some(index) => values.take(index.iter().map(|&position| position as usize)),
         None => values,
     })
 }
 
-fn integer_column(values: Integers, sharing: Option<&Sharing>) -> Column {
+fn integer_column(values: Integers, sharing: Option<&Index>) -> Column {
     match sharing {
-        Some(sharing) => Column::Indexed {
+        Some(index) => Column::Indexed {
             values,
-            index: Arc::clone(&sharing.index),
+            index: Arc::clone(index),
         },
         None => Column::Integers(values),
     }
 }
 
-fn line_column(column: LineColumn, sharing: Option<&Sharing>) -> Column {
+fn line_column(column: LineColumn, sharing: Option<&Index>) -> Column {
     if column.values().is_empty() {
         return Column::Constant(0);
     }

@@ -47,6 +47,7 @@ impl Billed {
                 ids: all.ids.clone(),
                 amounts,
                 sharing: Some(sharing),
+                periods: None,
             };
             return Self {
                 bills,
@@ -82,6 +83,7 @@ impl Billed {
                 ids: all.ids.take(&billed_rows),
                 amounts,
                 sharing,
+                periods: None,
             },
             rejected,
         }

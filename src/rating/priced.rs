@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::bill::Bill;
 use crate::rejection::RejectedRow;
-use crate::tables::columns::Rearranger;
+use crate::tables::columns::{Numbering, Rearranger};
 
 /// A row that is not billed is all zeros.
 pub(crate) struct Priced {
@@ -14,6 +14,8 @@ pub(crate) struct Priced {
     pub totals: Vec<i64>,
     /// In order.
     pub rejected: Vec<RejectedRow>,
+    /// The rows numbered by period, if pricing has done that for all of them anyway.
+    pub periods: Option<Numbering>,
     /// How many billables the kernel left to the plain pricing.
     #[cfg(test)]
     pub priced_plainly: usize,
@@ -88,6 +90,7 @@ impl Priced {
             lines: vec![LineAmounts::default(); lines],
             totals: Vec::with_capacity(rows),
             rejected: Vec::new(),
+            periods: None,
             #[cfg(test)]
             priced_plainly: 0,
         }

@@ -115,7 +115,13 @@ impl<'a> Pricer<'a> {
         profiles: &BatchProfiles,
         rows: &[u32],
     ) -> KernelResults {
-        let groups = self.group(rows, profiles, &billables.periods);
+        let periods = &billables.periods;
+        let by_period =
+            Numbering::of_likely_few(rows.iter().map(|&row| periods[row as usize].key()));
+        let by_key = profiles.number_with_periods(rows, &by_period);
+        let groups = self.group(rows, by_key, |row| {
+            profiles.of_row(row).root(periods[row as usize])
+        });
         let rows = groups.items();
         let batch = BatchNumbers::of(billables, measures, rows);
         let mut runner = Runner::new(self.tariff(), &batch, rows, billables.len());
@@ -130,7 +136,7 @@ impl<'a> Pricer<'a> {
             let group = Group {
                 batch: &batch,
                 known: profiles.of_row(first_row),
-                period: billables.periods[first_row as usize],
+                period: periods[first_row as usize],
             };
             self.price_from(
                 group.known.root(group.period),
@@ -139,21 +145,27 @@ impl<'a> Pricer<'a> {
                 &mut runner,
             );
         }
-        runner.finish()
+        let mut results = runner.finish();
+        results.priced.periods = (rows.len() == billables.len()).then_some(by_period);
+        results
     }
 
     /// A group of `rows` for each plan of the store, which may be empty. The rows whose plans are
-    /// still to be found come after those, by profile and period.
-    fn group(&self, rows: &[u32], profiles: &BatchProfiles, periods: &[Period]) -> Grouped<u32> {
+    /// still to be found come after those, `by_key`.
+    fn group(
+        &self,
+        rows: &[u32],
+        by_key: Numbering,
+        root_of: impl Fn(u32) -> Spot,
+    ) -> Grouped<u32> {
         let Numbering {
             mut numbers,
             first_rows,
-        } = profiles.number_with_periods(rows, periods);
+        } = by_key;
         let mut group_count = self.plans.all().len() as u32;
         let mut groups_of_keys = Vec::with_capacity(first_rows.len());
         for row in first_rows.into_iter().map(|first| rows[first]) {
-            let root = profiles.of_row(row).root(periods[row as usize]);
-            groups_of_keys.push(self.plans.plan_number_at(root).unwrap_or_else(|| {
+            groups_of_keys.push(self.plans.plan_number_at(root_of(row)).unwrap_or_else(|| {
                 group_count += 1;
                 group_count - 1
             }));

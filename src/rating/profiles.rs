@@ -94,10 +94,8 @@ impl<'b> BatchProfiles<'b> {
         &self.known[self.numbers[row as usize] as usize]
     }
 
-    /// Numbers some `rows` of a batch by profile and period.
-    pub fn number_with_periods(&self, rows: &[u32], periods: &[Period]) -> Numbering {
-        let by_period = rows.iter().map(|&row| periods[row as usize].key());
-        let by_period = Numbering::of_likely_few(by_period);
+    /// Numbers some `rows` of a batch by profile and period, given their numbers `by_period`.
+    pub fn number_with_periods(&self, rows: &[u32], by_period: &Numbering) -> Numbering {
         let period_count = by_period.first_rows.len() as u64;
         let keys = rows.iter().zip(&by_period.numbers).map(|(&row, &period)| {
             u64::from(self.numbers[row as usize]) * period_count + u64::from(period)

@@ -3,6 +3,7 @@
 //! A gap is a reserved value and not an `Option`, which halves the memory and keeps loops over a
 //! column simple enough to vectorise. Nothing outside this file sees those values.
 
+use super::bounds::Bounds;
 use super::rearranger::Rearranger;
 use crate::tables::vectors::vectorised;
 use crate::units::Day;
@@ -81,6 +82,12 @@ impl Integers {
             || self.0.iter().filter(|&&cell| cell == ABSENT).count(),
         );
         (absent == 0).then_some(&self.0)
+    }
+
+    /// The same with their bounds, which that one pass finds too. `None` if there are no cells.
+    pub fn as_full_within(&self) -> Option<(&[i64], Bounds)> {
+        let bounds = Bounds::of(&self.0).filter(|bounds| bounds.min != ABSENT)?;
+        Some((&self.0, bounds))
     }
 
     /// Only the rows at these positions.

@@ -5,6 +5,7 @@
 //! cell may be absent or unreadable; once the unreadable ones are dealt with, what is left is held
 //! as [`Integers`].
 
+pub(super) mod bounds;
 mod casting;
 pub(super) mod coded;
 pub(super) mod integers;

@@ -11,9 +11,10 @@ use parquet::schema::types::ColumnDescPtr;
 use super::column::Column;
 use super::parquet_bytes::{Width, levels, push_codes, push_first_code, push_integers, push_text};
 use super::parquet_delta::{FrontCoded, MOST_SPREAD, push_deltas};
-use super::parquet_pages::{Bounds, ColumnChunk, Pages};
+use super::parquet_pages::{ColumnChunk, Pages};
 use super::parquet_snappy::WORTHWHILE_PERCENT_IF_COMPACT;
 use crate::tables::columns::Numbering;
+use crate::tables::columns::bounds::Bounds;
 use crate::tables::columns::coded::Coded;
 use crate::tables::columns::integers::Integers;
 use crate::tables::columns::strings::at;
@@ -52,14 +53,19 @@ fn no_nulls(rows: usize) -> Pages {
 }
 
 fn integer_pages(cells: &Integers, width: Width) -> Pages {
-    if let Some(values) = cells.as_full() {
-        return with_values(no_nulls(values.len()), values, width);
+    if let Some((values, bounds)) = cells.as_full_within() {
+        let mut pages = no_nulls(values.len());
+        pages.bounds = Some(bounds);
+        return with_values(pages, values, width);
     }
     let values: Vec<i64> = cells.iter().flatten().collect();
     let levels = levels(cells.len(), values.len(), |row| cells.get(row).is_some());
-    with_values(Pages::starting_with(levels, values.len()), &values, width)
+    let mut pages = Pages::starting_with(levels, values.len());
+    pages.bounds = Bounds::of(&values);
+    with_values(pages, &values, width)
 }
 
+/// `pages` have the bounds of `values`.
 fn with_values(mut pages: Pages, values: &[i64], width: Width) -> Pages {
     if let Some(dictionary) = Dictionary::of(values, MAX_ENTRIES_BY_ROW) {
         return with_dictionary(
@@ -70,7 +76,6 @@ fn with_values(mut pages: Pages, values: &[i64], width: Width) -> Pages {
             width,
         );
     }
-    pages.bounds = Bounds::of(values);
     if pages.bounds.is_some_and(|it| it.spread() <= MOST_SPREAD) {
         pages.encoding = Encoding::DELTA_BINARY_PACKED;
         pages.worthwhile_percent = WORTHWHILE_PERCENT_IF_COMPACT;

@@ -15,6 +15,8 @@ pub(super) const MOST_SPREAD: u64 = i32::MAX as u64;
 
 /// `DELTA_BINARY_PACKED`: the first value, and then each one's difference from the one before.
 pub(super) fn push_deltas<T: Copy + Into<i64>>(page: &mut Vec<u8>, values: &[T]) {
+    // Few lists take more, and room that is not used costs nothing.
+    page.reserve(values.len() * size_of::<u32>());
     push_varint(page, BLOCK as u64);
     push_varint(page, GROUPS_IN_BLOCK as u64);
     push_varint(page, values.len() as u64);

@@ -10,7 +10,7 @@ use parquet::schema::types::ColumnDescPtr;
 
 use super::parquet_header::{PageHeading, PageKind};
 use super::parquet_snappy::{WORTHWHILE_PERCENT, to_snappy};
-use crate::tables::vectors::vectorised;
+use crate::tables::columns::bounds::Bounds;
 
 /// Enough for the pages' headers, and for what Snappy adds to data that does not shrink.
 const SPARE_BYTES: usize = 1024;
@@ -24,6 +24,7 @@ pub(super) struct Pages {
     pub encoding: Encoding,
     /// How many rows are not null.
     pub present: usize,
+    /// By these a reader can pass over a row group.
     pub bounds: Option<Bounds>,
     /// A page that would shrink to no less than this is stored as it is.
     pub worthwhile_percent: usize,
@@ -33,37 +34,6 @@ struct DictionaryPage {
     /// The entries in the plain encoding.
     plain: Vec<u8>,
     entries: usize,
-}
-
-/// The least and greatest value, by which a reader can pass over a row group.
-#[derive(Clone, Copy)]
-pub(super) struct Bounds {
-    min: i64,
-    max: i64,
-}
-
-impl Bounds {
-    pub fn of(values: &[i64]) -> Option<Self> {
-        let first = *values.first()?;
-        Some(vectorised(
-            #[inline(always)]
-            || {
-                let mut bounds = Self {
-                    min: first,
-                    max: first,
-                };
-                for &value in values {
-                    bounds.min = bounds.min.min(value);
-                    bounds.max = bounds.max.max(value);
-                }
-                bounds
-            },
-        ))
-    }
-
-    pub fn spread(self) -> u64 {
-        self.max.abs_diff(self.min)
-    }
 }
 
 /// One column of one row group, as it goes into the file.
