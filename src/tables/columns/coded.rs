@@ -8,7 +8,7 @@ use arrow_array::{Array, ArrayRef, StringArray};
 
 use super::casting::{are_inline, to_integers};
 use super::numbering::Numbering;
-use super::strings::text;
+use super::strings::{longest, text};
 use crate::error::Result;
 use crate::tables::short_copy::first_word;
 
@@ -97,9 +97,10 @@ impl Coded {
             });
         }
         let strings = text(array)?;
-        let numbering = match short_keys(&strings) {
-            Some(keys) => Numbering::of_likely_few(keys),
-            None => Numbering::of((0..strings.len()).map(|row| strings.value(row))),
+        let numbering = match longest(&strings) {
+            ..WORD_BYTES => Numbering::of_likely_few(short_keys(&strings).map(in_one_word)),
+            WORD_BYTES..KEY_BYTES => Numbering::of_likely_few(short_keys(&strings)),
+            _ => Numbering::of((0..strings.len()).map(|row| strings.value(row))),
         };
         Ok(Self::numbered(numbering, |row| {
             strings.value(row).to_owned()
@@ -116,6 +117,7 @@ impl Coded {
 
 /// A short key's bytes: all but the last are the text, and the last is its length.
 const KEY_BYTES: usize = size_of::<u128>();
+const WORD_BYTES: usize = size_of::<u64>();
 
 /// For each length, the bits of a key that a text of that length fills.
 const TEXT_MASKS: [u128; KEY_BYTES] = {
@@ -128,17 +130,18 @@ const TEXT_MASKS: [u128; KEY_BYTES] = {
     masks
 };
 
-/// Each cell as one integer, which is quicker to hash and compare, if all are short enough.
-fn short_keys(strings: &StringArray) -> Option<impl ExactSizeIterator<Item = u128> + Clone> {
+/// Each cell as one integer, which is quicker to hash and compare. All are shorter than a key.
+#[inline]
+fn short_keys(strings: &StringArray) -> impl ExactSizeIterator<Item = u128> + Clone {
     let bytes = strings.value_data();
     let cells = strings.value_offsets().windows(2);
-    let longest = cells
-        .clone()
-        .fold(0, |longest, ends| longest.max(ends[1] - ends[0]));
-    if longest as usize >= KEY_BYTES {
-        return None;
-    }
-    Some(cells.map(|ends| short_key(&bytes[ends[0] as usize..], (ends[1] - ends[0]) as usize)))
+    cells.map(|ends| short_key(&bytes[ends[0] as usize..], (ends[1] - ends[0]) as usize))
+}
+
+/// For the key of a text that is shorter than a word, whose length then fits beside it.
+#[inline]
+fn in_one_word(key: u128) -> u64 {
+    key as u64 | (key >> u64::BITS) as u64
 }
 
 /// The key of the first `length` of `bytes`.

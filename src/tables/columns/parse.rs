@@ -10,7 +10,7 @@ use arrow_schema::DataType;
 use super::casting::{to_days, to_integers};
 use super::coded::Coded;
 use super::integers::{Parsed, ParsedColumn};
-use super::strings::{at, is_text, text};
+use super::strings::{at, is_text, longest, text};
 use crate::error::Result;
 use crate::tables::conventions::Conventions;
 use crate::tables::dates::DateForm;
@@ -136,20 +136,12 @@ pub(crate) fn days(
         }));
     }
     // However many reads there are, they fall on few days.
-    let coded = Coded::of(array)?;
-    let mut days = ParsedColumn::with_capacity(coded.values.len());
-    for text in &coded.values {
-        days.push(if is_absent(text) {
-            Parsed::Absent
-        } else {
-            day_cell(written_day(text, form, conventions)?)
-        });
-    }
-    Ok(coded
-        .codes
-        .iter()
-        .map(|&code| days.get(code as usize))
-        .collect())
+    by_code(&Coded::of(array)?, |text| {
+        if is_absent(text) {
+            return Ok(Parsed::Absent);
+        }
+        Ok(day_cell(written_day(text, form, conventions)?))
+    })
 }
 
 fn written_day(text: &str, form: DateForm, conventions: &Conventions) -> Result<Option<Day>> {
@@ -184,16 +176,34 @@ fn parse_text(
     array: &ArrayRef,
     parse: impl Fn(&str) -> Result<Option<i64>>,
 ) -> Result<ParsedColumn> {
-    let strings = text(array)?;
-    let mut cells = ParsedColumn::with_capacity(strings.len());
-    for row in 0..strings.len() {
-        let cell = at(&strings, row);
+    /// Numbers this short are few, and finding one again is quicker than reading it.
+    const BYTES_OF_SMALL_NUMBER: usize = 3;
+    let understand = |cell: &str| -> Result<Parsed> {
         let value = if cell.is_empty() { None } else { parse(cell)? };
-        cells.push(match value {
+        Ok(match value {
             Some(value) => Parsed::Value(value),
             None if is_absent(cell) => Parsed::Absent,
             None => Parsed::Unreadable,
-        });
+        })
+    };
+    let strings = text(array)?;
+    if longest(&strings) <= BYTES_OF_SMALL_NUMBER {
+        return by_code(&Coded::of(&(Arc::new(strings) as ArrayRef))?, understand);
+    }
+    let mut cells = ParsedColumn::with_capacity(strings.len());
+    for row in 0..strings.len() {
+        cells.push(understand(at(&strings, row))?);
     }
     Ok(cells)
+}
+
+/// Understands each distinct text once.
+fn by_code(coded: &Coded, understand: impl Fn(&str) -> Result<Parsed>) -> Result<ParsedColumn> {
+    let values = coded.values.iter().map(|text| understand(text));
+    let values: ParsedColumn = values.collect::<Result<_>>()?;
+    Ok(coded
+        .codes
+        .iter()
+        .map(|&code| values.get(code as usize))
+        .collect())
 }
