@@ -23,7 +23,7 @@ import pyarrow.parquet as pq
 from workload import write_postings, write_reads
 
 ROWS = 12_000_000
-BILLION = 1_000_000_008  # The accounts have 24 reads each.
+COPIES_FOR_A_BILLION = 84
 SCRATCH = Path(tempfile.gettempdir()) / "curbstop-race"
 OUT, LEDGER, POSTINGS = SCRATCH / "out", SCRATCH / "ledger", SCRATCH / "postings.csv"
 SCRIPTS = Path(__file__).parent
@@ -177,11 +177,17 @@ class Bench:
         )
 
     def billion(self) -> None:
-        """It is run only when named, as it needs 20 GB more."""
+        """A folder of copies of the race's reads. It is run only when named, as it needs 20 GB more."""
+        def copy(folder: Path) -> None:
+            folder.mkdir()
+            for number in range(COPIES_FOR_A_BILLION):
+                shutil.copy(race_reads(), folder / f"{number}.parquet")
+
         self.against_first(
             Case("12 million reads", priced("bill", race_reads())),
-            Case("a billion reads", priced("bill", race_reads(rows=BILLION))),
+            Case("a billion reads", priced("bill", made("billion", copy))),
         )
+        print("bills.parquet has", duckdb.sql(f"SELECT count(*), sum(total) FROM '{OUT}/bills.parquet'").fetchall()[0])
 
     def services(self) -> None:
         """Rows that are gathered by account, under the race's tariff with a winter average."""
