@@ -187,7 +187,8 @@ class Bench:
             Case("12 million reads", priced("bill", race_reads())),
             Case("a billion reads", priced("bill", made("billion", copy))),
         )
-        print("bills.parquet has", duckdb.sql(f"SELECT count(*), sum(total) FROM '{OUT}/bills.parquet'").fetchall()[0])
+        count, total = duckdb.execute(f"SELECT count(*), sum(total) FROM '{OUT}/bills.parquet'").fetchall()[0]
+        print(f"bills.parquet has {count:,} bills, which add up to {total:,}")
 
     def services(self) -> None:
         """Rows that are gathered by account, under the race's tariff with a winter average."""
