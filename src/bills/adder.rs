@@ -36,12 +36,8 @@ impl<'a> Adder<'a> {
         let by_day =
             match &bills.periods {
                 Some(by_period) => {
-                    let schedule_count = bills.amounts.schedules.values.len() as u64;
-                    let keys = by_period.numbers.iter().zip(schedules);
-                    let keys = keys.map(|(&period, &schedule)| {
-                        u64::from(period) * schedule_count + u64::from(schedule)
-                    });
-                    Numbering::of_small(keys, by_period.first_rows.len() as u64 * schedule_count)
+                    let schedule_count = bills.amounts.schedules.values.len();
+                    by_period.split_by(schedules.iter().copied(), schedule_count)
                 }
                 None => {
                     let keys = last_days.words().zip(schedules);

@@ -96,11 +96,8 @@ impl<'b> BatchProfiles<'b> {
 
     /// Numbers some `rows` of a batch by profile and period, given their numbers `by_period`.
     pub fn number_with_periods(&self, rows: &[u32], by_period: &Numbering) -> Numbering {
-        let period_count = by_period.first_rows.len() as u64;
-        let keys = rows.iter().zip(&by_period.numbers).map(|(&row, &period)| {
-            u64::from(self.numbers[row as usize]) * period_count + u64::from(period)
-        });
-        Numbering::of_small(keys, self.known.len() as u64 * period_count)
+        let profiles = rows.iter().map(|&row| self.numbers[row as usize]);
+        by_period.split_by(profiles, self.known.len())
     }
 }
 

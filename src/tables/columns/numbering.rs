@@ -118,6 +118,14 @@ impl Numbering {
         }
     }
 
+    /// The same rows, told apart also by their `codes`, which are all below `code_count`.
+    pub fn split_by(&self, codes: impl Iterator<Item = u32>, code_count: usize) -> Self {
+        let code_count = code_count as u64;
+        let pairs = self.numbers.iter().zip(codes);
+        let keys = pairs.map(|(&number, code)| u64::from(number) * code_count + u64::from(code));
+        Self::of_small(keys, self.first_rows.len() as u64 * code_count)
+    }
+
     /// For each number, the items of the rows that have it.
     pub fn grouped<T: Copy + Default>(
         &self,
