@@ -1,6 +1,7 @@
 //! Writes a drafted config as TOML, with its comments.
 
 use super::wording::flag;
+use crate::document::is_bare_key;
 use crate::error::{Setting, Wording};
 use crate::reads::{Draft, DraftEntry, Section};
 use crate::words::printable;
@@ -60,14 +61,14 @@ fn push_comment(text: &mut String, comment: &str) {
 }
 
 fn key(name: &str) -> String {
-    let is_bare = |letter: char| letter.is_ascii_alphanumeric() || "_-".contains(letter);
-    if !name.is_empty() && name.chars().all(is_bare) {
+    if is_bare_key(name) {
         return name.to_owned();
     }
     string(name)
 }
 
-/// A string of JSON is one of TOML on one line, once its deletes are escaped too.
+/// `toml_string` may take several lines, of which a # would hide only the first. A string of JSON is
+/// one of TOML on one line, once its deletes are escaped too.
 fn string(text: &str) -> String {
     serde_json::Value::from(text)
         .to_string()

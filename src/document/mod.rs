@@ -9,4 +9,4 @@ mod size;
 mod text;
 
 pub(crate) use node::{ADVICE_ON_BACKSLASHES, Document, Node};
-pub(crate) use text::{read_text, toml_string};
+pub(crate) use text::{is_bare_key, read_text, toml_string};

@@ -32,6 +32,12 @@ fn read_at_most(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// Whether TOML takes it as a key without quotes.
+pub(crate) fn is_bare_key(name: &str) -> bool {
+    let is_allowed = |letter: char| letter.is_ascii_alphanumeric() || "_-".contains(letter);
+    !name.is_empty() && name.chars().all(is_allowed)
+}
+
 /// `text` as a TOML string, with its quotes.
 pub(crate) fn toml_string(text: &str) -> String {
     toml::Value::from(text).to_string()

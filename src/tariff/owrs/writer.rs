@@ -9,7 +9,7 @@ use super::months::month_numbers;
 use super::translation::{
     TranslatedCharge, TranslatedClass, TranslatedFile, TranslatedTable, TranslatedTier,
 };
-use crate::document::toml_string;
+use crate::document::{is_bare_key, toml_string};
 use crate::tariff::formula::Syntax;
 use crate::units::{Day, Unit};
 use crate::words::list;
@@ -206,9 +206,7 @@ fn row_keys(keys: &[String], months: &[HashMap<&str, u32>]) -> String {
 
 /// The name as it is, or in quotes where TOML needs them.
 fn toml_key(name: &str) -> String {
-    let mut letters = name.chars();
-    let is_bare = letters.all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '-');
-    if is_bare && !name.is_empty() {
+    if is_bare_key(name) {
         return name.to_owned();
     }
     toml_string(name)
