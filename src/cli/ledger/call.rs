@@ -35,11 +35,15 @@ pub(in crate::cli) fn call(command: LedgerCommand, host: &Host) -> Result<Ledger
         LedgerCommand::Export(args) => Exported(args.export()?),
         LedgerCommand::Open(flags) => Listing(open_sheet(&flags.ledger()?.open_items()?)),
         LedgerCommand::Log(flags) => Listing(log_sheet(&flags.ledger()?.runs()?)),
-        LedgerCommand::Show(args) => match args.find()? {
+        LedgerCommand::Show(args) => match args.find(&args.query.ledger()?)? {
             Shown::Entries(entries) => Listing(entries_sheet(&entries)),
             Shown::Explanation(explanation) => LedgerAnswer::Explanation(explanation),
         },
-        LedgerCommand::Revenue(args) => Listing(net_revenue_sheet(&args.find()?, &args.options())),
+        LedgerCommand::Revenue(args) => {
+            let options = args.options();
+            let revenue = args.query.ledger()?.revenue(&options)?;
+            Listing(net_revenue_sheet(&revenue, &options))
+        }
         LedgerCommand::Verify(location) => LedgerAnswer::Verification(location.ledger()?.verify()?),
     })
 }

@@ -10,7 +10,7 @@ use crate::cli::values::date;
 use crate::cli::wording::FLAGS;
 use crate::commands::{Explanation, Ledger};
 use crate::error::Result;
-use crate::ledger::{AccountEntry, NetRevenue, RevenueBy, RevenueOptions};
+use crate::ledger::{AccountEntry, RevenueBy, RevenueOptions};
 use crate::report::{
     Volumes, entries_sheet, in_tariff_unit, log_sheet, net_revenue_sheet, open_sheet,
 };
@@ -32,7 +32,7 @@ pub(in crate::cli) struct ShowArgs {
     /// The account id, with any leading zeros
     account: String,
     #[command(flatten)]
-    query: QueryFlags,
+    pub(super) query: QueryFlags,
     /// Work out each bill line by line, from what its run kept
     #[arg(long, conflicts_with = "csv")]
     explain: bool,
@@ -47,7 +47,7 @@ pub(in crate::cli) struct ShowArgs {
 #[derive(clap::Args)]
 pub(in crate::cli) struct RevenueArgs {
     #[command(flatten)]
-    query: QueryFlags,
+    pub(super) query: QueryFlags,
     /// A month is that of a period's last day, and a bill-month that of a run's bill date
     #[arg(long, default_value = "month")]
     by: RevenueBy,
@@ -95,17 +95,15 @@ impl RevenueArgs {
             lines: self.lines,
         }
     }
-
-    pub(super) fn find(&self) -> Result<Vec<NetRevenue>> {
-        self.query.ledger()?.revenue(&self.options())
-    }
 }
 
 pub(super) fn revenue(args: &RevenueArgs) -> Result<Status> {
     let query = &args.query;
-    let revenue = args.find()?;
-    let sheet = net_revenue_sheet(&revenue, &args.options());
-    let sheet = query.in_wanted_unit(sheet, &query.ledger()?, Volumes::Summed);
+    let ledger = query.ledger()?;
+    let options = args.options();
+    let revenue = ledger.revenue(&options)?;
+    let sheet = net_revenue_sheet(&revenue, &options);
+    let sheet = query.in_wanted_unit(sheet, &ledger, Volumes::Summed);
     Ok(query.print(&sheet, revenue.iter().map(|net| net.amount)))
 }
 
@@ -116,8 +114,7 @@ pub(super) enum Shown {
 }
 
 impl ShowArgs {
-    pub(super) fn find(&self) -> Result<Shown> {
-        let ledger = self.query.ledger()?;
+    pub(super) fn find(&self, ledger: &Ledger) -> Result<Shown> {
         if self.json || self.explain {
             return Ok(Shown::Explanation(match self.on {
                 Some(date) => ledger.explain_on(&self.account, date)?,
@@ -133,19 +130,16 @@ impl ShowArgs {
 }
 
 pub(super) fn show(args: &ShowArgs) -> Result<Status> {
-    match args.find()? {
+    let query = &args.query;
+    let ledger = query.ledger()?;
+    match args.find(&ledger)? {
         Shown::Explanation(it) if args.json => print_json(&it.reads, &args.account),
         Shown::Explanation(it) => print_text(&it.reads, &args.account),
         Shown::Entries(entries) => {
-            let query = &args.query;
             let totals = entries
                 .iter()
                 .filter_map(|entry| Some(entry.total?.to_decimal()));
-            let sheet = query.in_wanted_unit(
-                entries_sheet(&entries),
-                &query.ledger()?,
-                Volumes::OfOneRead,
-            );
+            let sheet = query.in_wanted_unit(entries_sheet(&entries), &ledger, Volumes::OfOneRead);
             query.print(&sheet, totals);
         }
     }
