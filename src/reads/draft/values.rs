@@ -76,11 +76,10 @@ impl<'a> Drafter<'a> {
         }
         for (value, count) in cells.values.iter().zip(counts) {
             // A mapping takes no notice of letter case.
+            let lower_case = value.to_lowercase();
             let mut met = column.unknown.keys();
-            let value = met
-                .find(|it| it.to_lowercase() == value.to_lowercase())
-                .unwrap_or(value)
-                .clone();
+            let earlier = met.find(|it| it.to_lowercase() == lower_case);
+            let value = earlier.unwrap_or(value).clone();
             let has_room =
                 column.unknown.len() <= MOST_CODES || column.unknown.contains_key(&value);
             if count > 0 && has_room && !self.is_known(&column.meaning, &value) {
