@@ -160,7 +160,7 @@ fn work_through(name_or_path: &str, options: &StudyOptions) -> Result<StudyRun> 
         (false, true) => Increase::Level,
         (false, false) => study.increase,
     };
-    let results = Results::of(&study, reads.as_ref(), increase)?;
+    let results = Results::of(&study, reads.as_ref(), increase, &inputs.stop)?;
 
     let increases = results.increases.iter();
     let increases = increases.map(|it| Ok(decimal(it, PERCENT_PLACES)?.normalize()));

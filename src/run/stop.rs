@@ -5,12 +5,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::{Result, bail};
 
-/// Its clones are one signal. Workers look at it before each batch.
+/// Its clones are one signal. Workers look at it before each batch, and a study before each figure.
 #[derive(Clone, Debug, Default)]
 pub struct StopSignal(Arc<AtomicBool>);
 
 impl StopSignal {
-    /// Has the command fail at its next batch, which leaves earlier output whole.
+    /// Has the command fail at its next look, which leaves earlier output whole.
     pub fn stop(&self) {
         self.0.store(true, Ordering::Relaxed);
     }

@@ -7,6 +7,7 @@ use super::memo::Memo;
 use super::names::look_up;
 use super::tables::TablesInReach;
 use crate::error::{Place, Result};
+use crate::run::StopSignal;
 use crate::study::definition::{Study, StudyValue};
 use crate::study::from_reads::ReadsBasis;
 use crate::units::Ratio;
@@ -22,25 +23,21 @@ pub(crate) struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     /// Works out the study with the increases that it gives.
-    pub fn new(study: &'a Study, reads: Option<&'a ReadsBasis>) -> Self {
+    pub fn new(study: &'a Study, reads: Option<&'a ReadsBasis>, stop: &StopSignal) -> Self {
         Self {
             study,
             reads,
             increases: None,
             tables: TablesInReach::new(study, reads),
-            memo: Memo::default(),
+            memo: Memo::new(stop),
         }
     }
 
-    /// Works out the study with an increase for each year from the test year on.
-    pub fn with_increases(
-        study: &'a Study,
-        reads: Option<&'a ReadsBasis>,
-        percents: Vec<Ratio>,
-    ) -> Self {
+    /// The same with an increase for each year from the test year on.
+    pub fn with_increases(self, percents: Vec<Ratio>) -> Self {
         Self {
             increases: Some(percents),
-            ..Self::new(study, reads)
+            ..self
         }
     }
 }

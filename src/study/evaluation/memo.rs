@@ -7,6 +7,7 @@ use std::iter;
 
 use super::coordinates::Coordinates;
 use crate::error::{Error, Place, Result, error};
+use crate::run::StopSignal;
 use crate::units::Ratio;
 
 /// Figures are worked out by recursion, so a longer chain of them could overflow the stack.
@@ -31,11 +32,11 @@ impl Memorable for Ratio {
 }
 
 /// Holds each figure once it is worked out. After an error it is of no further use.
-#[derive(Default)]
 pub(crate) struct Memo {
     figures: RefCell<HashMap<FigureKey, FigureState>>,
     /// The names of the figures under way, each of which is waiting for the next.
     chain: RefCell<Vec<String>>,
+    stop: StopSignal,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -52,6 +53,15 @@ enum FigureState {
 }
 
 impl Memo {
+    /// It begins no figure once `stop` has been given.
+    pub fn new(stop: &StopSignal) -> Self {
+        Self {
+            figures: RefCell::default(),
+            chain: RefCell::default(),
+            stop: stop.clone(),
+        }
+    }
+
     /// The figure `name`, which `work` gives the first time that it is asked for.
     ///
     /// The name is shown to the user if figures loop, and such faults are reported at `place`.
@@ -94,6 +104,7 @@ impl Memo {
 
     /// Marks a figure as under way, unless that would pass a limit.
     fn begin(&self, key: &FigureKey, place: &Place) -> Result<()> {
+        self.stop.check()?;
         let mut chain = self.chain.borrow_mut();
         if chain.len() >= MAX_DEPTH {
             let error =

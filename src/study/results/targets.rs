@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 
 use crate::error::{Result, error};
+use crate::run::StopSignal;
 use crate::study::definition::Study;
 use crate::study::evaluation::{Evaluator, Figures};
 use crate::study::from_reads::ReadsBasis;
@@ -50,6 +51,7 @@ fn missed_in(figures: &dyn Figures, year: usize) -> Result<Option<MissedTarget>>
 pub(super) struct Solver<'a> {
     pub study: &'a Study,
     pub reads: Option<&'a ReadsBasis>,
+    pub stop: &'a StopSignal,
 }
 
 /// The fewest basis points that are enough, and what one fewer misses.
@@ -90,7 +92,7 @@ impl Solver<'_> {
     }
 
     fn trial(&self, percents: Vec<Ratio>) -> Evaluator<'_> {
-        Evaluator::with_increases(self.study, self.reads, percents)
+        Evaluator::new(self.study, self.reads, self.stop).with_increases(percents)
     }
 
     fn smallest(&self, missed_at: impl Fn(Ratio) -> Result<Vec<MissedTarget>>) -> Result<Smallest> {

@@ -14,6 +14,7 @@ use super::warnings::{
 };
 use super::workings::workings_sheet;
 use crate::error::Result;
+use crate::run::StopSignal;
 use crate::study::definition::{Increase, Study};
 use crate::study::evaluation::{Coordinates, Evaluator, Figures, design_rates};
 use crate::study::from_reads::ReadsBasis;
@@ -65,14 +66,20 @@ pub(crate) struct StudySheets {
 
 impl Results {
     /// Works a study through. Figures are found by recursion, so this needs a deep stack.
-    pub fn of(study: &Study, reads: Option<&ReadsBasis>, increase: Increase) -> Result<Self> {
-        let solver = Solver { study, reads };
+    pub fn of(
+        study: &Study,
+        reads: Option<&ReadsBasis>,
+        increase: Increase,
+        stop: &StopSignal,
+    ) -> Result<Self> {
+        let evaluator = Evaluator::new(study, reads, stop);
+        let solver = Solver { study, reads, stop };
         let solution = match increase {
-            Increase::Given => return Self::work_through(&Evaluator::new(study, reads), increase),
+            Increase::Given => return Self::work_through(&evaluator, increase),
             Increase::Level => solver.level()?,
             Increase::YearByYear => solver.year_by_year()?,
         };
-        let evaluator = Evaluator::with_increases(study, reads, solution.percents);
+        let evaluator = evaluator.with_increases(solution.percents);
         Ok(Self {
             binding: solution.binding,
             ..Self::work_through(&evaluator, increase)?

@@ -1,6 +1,8 @@
 //! A study that cannot be worked out is refused, at the line to mend.
 
 use super::tiny::{FILE_NAME, TinyStudy};
+use crate::run::StopSignal;
+use crate::study::{Increase, Results, Study};
 
 /// Checks that the study is refused in these `words`, at the line that has `line_text`.
 #[track_caller]
@@ -100,4 +102,15 @@ fn rows_that_share_a_rate_must_agree_on_it() {
         .replacing(r#""unit_base""#, r#""unit_base * tier""#);
     let words = "two rows give different rates for [homes]";
     assert_refused(&study, "[rates.water_rate]", words);
+}
+
+#[test]
+fn a_study_that_is_told_to_stop_is_not_worked_out_or_solved() {
+    let stop = StopSignal::default();
+    stop.stop();
+    let study = Study::open("livermore").unwrap();
+    for increase in [Increase::Given, Increase::Level, Increase::YearByYear] {
+        let error = Results::of(&study, None, increase, &stop).err().unwrap();
+        assert!(error.to_string().contains("it was stopped"), "{error}");
+    }
 }

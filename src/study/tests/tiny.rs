@@ -1,6 +1,7 @@
 //! Makes variants of `tiny.toml`, and works them out.
 
 use crate::error::{Error, Result};
+use crate::run::StopSignal;
 use crate::study::definition::Study;
 use crate::study::evaluation::{Evaluator, Figures};
 use crate::study::results::Results;
@@ -36,7 +37,8 @@ impl TinyStudy {
     pub fn figure(&self, formula: &str) -> Ratio {
         let probed = Self(self.0.clone()).adding("[values]", &format!("probe = \"{formula}\""));
         let study = Study::parse(FILE_NAME, &probed.0).unwrap();
-        Evaluator::new(&study, None).of_year("probe", 0).unwrap()
+        let evaluator = Evaluator::new(&study, None, &StopSignal::default());
+        evaluator.of_year("probe", 0).unwrap()
     }
 
     pub fn results(&self) -> Results {
@@ -55,7 +57,7 @@ impl TinyStudy {
 
     fn work_through(&self) -> Result<Results> {
         let study = Study::parse(FILE_NAME, &self.0)?;
-        Results::of(&study, None, study.increase)
+        Results::of(&study, None, study.increase, &StopSignal::default())
     }
 }
 
