@@ -7,7 +7,7 @@ use crate::reads::{Draft, DraftEntry, Section};
 use crate::words::printable;
 
 const COMMENT_WIDTH: usize = 98;
-const KEYS: Wording = Wording(spell);
+const KEYS: Wording = Wording::OneByOne(spell);
 
 const HEADING: &str = "\
 # Settings for curbstop, drafted by `curbstop init`. Check each against your export.

@@ -2,7 +2,7 @@
 
 use crate::error::{Setting, Wording};
 
-pub(super) const FLAGS: Wording = Wording(spell);
+pub(super) const FLAGS: Wording = Wording::OneByOne(spell);
 
 /// The command prompt of Windows knows no single quotes.
 const QUOTE: char = if cfg!(windows) { '"' } else { '\'' };

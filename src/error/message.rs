@@ -2,19 +2,16 @@
 
 use std::fmt::{self, Display};
 
-use super::setting::{Setting, Wording};
+use super::setting::{Setting, Suggestion, Wording};
 
 /// Text with settings in it. It prints with the library's names for them.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Message(Vec<Part>);
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Part {
     Text(String),
-    Setting {
-        setting: Setting,
-        values: Vec<String>,
-    },
+    Setting(Suggestion),
 }
 
 /// Joins text, settings and other messages: `message!["choose one with ", Setting::Sheet]`.
@@ -40,7 +37,7 @@ impl Message {
     /// The settings that it points to, each with the values that it suggests.
     pub fn settings(&self) -> impl Iterator<Item = (Setting, &[String])> {
         self.0.iter().filter_map(|part| match part {
-            Part::Setting { setting, values } => Some((*setting, &values[..])),
+            Part::Setting(Suggestion { setting, values }) => Some((*setting, &values[..])),
             Part::Text(_) => None,
         })
     }
@@ -51,10 +48,21 @@ impl Message {
 
     pub fn worded(&self, wording: Wording) -> String {
         let mut words = String::new();
-        for part in &self.0 {
+        let mut rest = &self.0[..];
+        while let Some((part, after)) = rest.split_first() {
+            rest = after;
             match part {
                 Part::Text(text) => words.push_str(text),
-                Part::Setting { setting, values } => words.push_str(&wording.0(*setting, values)),
+                Part::Setting(first) => {
+                    let mut side_by_side = vec![first];
+                    while let [Part::Text(gap), Part::Setting(next), after @ ..] = rest
+                        && gap == " "
+                    {
+                        side_by_side.push(next);
+                        rest = after;
+                    }
+                    words.push_str(&wording.spell(&side_by_side));
+                }
             }
         }
         words
@@ -64,10 +72,10 @@ impl Message {
 impl Setting {
     /// This setting with the values to give it.
     pub fn with<const N: usize>(self, values: [&str; N]) -> Message {
-        Message(vec![Part::Setting {
+        Message(vec![Part::Setting(Suggestion {
             setting: self,
             values: values.map(str::to_owned).into(),
-        }])
+        })])
     }
 }
 

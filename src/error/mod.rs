@@ -20,4 +20,4 @@ pub(crate) use failure::{bail, error};
 pub use kind::ErrorKind;
 pub(crate) use message::{Message, message};
 pub use place::Place;
-pub(crate) use setting::{Setting, Wording};
+pub(crate) use setting::{Setting, Suggestion, Wording};

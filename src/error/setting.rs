@@ -1,7 +1,7 @@
 //! The options and commands that a message can point to, and their names in the library.
 
 /// An option or a command, whatever the interface calls it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Setting {
     Tariff,
     Reads,
@@ -56,13 +56,37 @@ pub(crate) enum Setting {
     LedgerVerify,
 }
 
-/// Spells a setting, with the values that a message suggests for it, as one interface does.
+/// A setting that a message points to, with any values that it suggests for it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Suggestion {
+    pub setting: Setting,
+    pub values: Vec<String>,
+}
+
+/// Spells settings as one interface does.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Wording(pub fn(Setting, &[String]) -> String);
+pub(crate) enum Wording {
+    /// Each on its own, with a space between those that are side by side.
+    OneByOne(fn(Setting, &[String]) -> String),
+    /// All that are side by side at once.
+    Together(fn(&[&Suggestion]) -> String),
+}
 
 impl Default for Wording {
     fn default() -> Self {
-        Self(library_wording)
+        Self::OneByOne(library_wording)
+    }
+}
+
+impl Wording {
+    pub(super) fn spell(self, side_by_side: &[&Suggestion]) -> String {
+        match self {
+            Self::OneByOne(spell) => {
+                let each = side_by_side.iter().map(|it| spell(it.setting, &it.values));
+                Vec::from_iter(each).join(" ")
+            }
+            Self::Together(spell) => spell(side_by_side),
+        }
     }
 }
 

@@ -66,7 +66,7 @@ fn each_interface_spells_the_settings_of_a_cause_in_its_own_way() {
     let error = failing(Error::new(ErrorKind::MissingColumn, advice))
         .context("reads.csv")
         .unwrap_err();
-    let other_interface = Wording(|_, values| values.join(" <- "));
+    let other_interface = Wording::OneByOne(|_, values| values.join(" <- "));
 
     assert_eq!(
         error.to_string(),

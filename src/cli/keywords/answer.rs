@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::failure::Failure;
-use super::wording::{KEYWORDS, in_keywords};
+use super::wording::KEYWORDS;
 use crate::analysis::reconcile::Reconciliation;
 use crate::bills::KeptBills;
 use crate::cli::explain::{to_json, to_text};
@@ -184,7 +184,7 @@ impl Answer {
                 let problems = verification
                     .problems
                     .iter()
-                    .map(|it| in_keywords(&it.message()));
+                    .map(|it| it.message().worded(KEYWORDS));
                 Ok(Self::of(json!({ "problems": problems.collect::<Value>() })))
             }
         }
@@ -217,5 +217,5 @@ impl Answer {
 }
 
 fn worded(notes: &[Note]) -> Value {
-    notes.iter().map(|note| in_keywords(&note.0)).collect()
+    notes.iter().map(|note| note.0.worded(KEYWORDS)).collect()
 }

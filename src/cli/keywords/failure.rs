@@ -2,7 +2,7 @@
 
 use clap::error::ErrorKind as ParsingKind;
 
-use super::wording::{flags_as_keywords, in_keywords};
+use super::wording::{KEYWORDS, flags_as_keywords};
 use crate::error::{Error, ErrorKind, Place};
 
 /// Why a [`Call`](super::Call) did nothing.
@@ -20,7 +20,7 @@ impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         Self {
             kind: error.kind(),
-            message: in_keywords(&error.message()),
+            message: error.message().worded(KEYWORDS),
             place: error.place().cloned(),
         }
     }

@@ -1,29 +1,38 @@
 //! The keywords that messages point to, as Python writes them.
 
+use indexmap::IndexMap;
+
 use crate::cli::wording::flag;
-use crate::error::{Message, Setting, Wording};
+use crate::error::{Setting, Suggestion, Wording};
 
-pub(super) const KEYWORDS: Wording = Wording(spell);
+pub(super) const KEYWORDS: Wording = Wording::Together(as_arguments);
 
-/// Settings that a message has side by side become arguments of one call.
-pub(super) fn in_keywords(message: &Message) -> String {
-    let mut words = message.worded(KEYWORDS);
-    let mut start = 0;
-    while let Some(found) = words[start..].find("} column={") {
-        let at = start + found;
-        let before = &words[..at];
-        let follows_column = before
-            .rfind('{')
-            .is_some_and(|open| before[..open].ends_with("column="));
-        if follows_column {
-            words.replace_range(at..at + "} column={".len(), ", ");
-        }
-        start = at + 1;
+/// Settings that are side by side become the arguments of one call, which has a keyword only once.
+fn as_arguments(suggestions: &[&Suggestion]) -> String {
+    let mut by_flag: IndexMap<&str, Vec<&Suggestion>> = IndexMap::new();
+    for suggestion in suggestions {
+        let of_flag = by_flag.entry(flag(suggestion.setting)).or_default();
+        of_flag.push(suggestion);
     }
-    words
-        .replace("} column={", "}, column={")
-        .replace("\" column={", "\", column={")
-        .replace("} default={", "}, default={")
+    Vec::from_iter(by_flag.values().map(|of_flag| argument(of_flag))).join(", ")
+}
+
+/// For suggestions of one setting.
+fn argument(suggestions: &[&Suggestion]) -> String {
+    let Suggestion { setting, values } = suggestions[0];
+    let entries = Vec::from_iter(suggestions.iter().filter_map(|it| dict_entry(&it.values)));
+    if entries.is_empty() {
+        return spell(*setting, values);
+    }
+    format!("{}={{{}}}", keyword(flag(*setting)), entries.join(", "))
+}
+
+fn dict_entry(values: &[String]) -> Option<String> {
+    match values {
+        [name, value] => Some(format!("{name:?}: {value:?}")),
+        [name, from, to] => Some(format!("{name:?}: {{{from:?}: {to:?}}}")),
+        _ => None,
+    }
 }
 
 fn spell(setting: Setting, values: &[String]) -> String {
@@ -40,8 +49,6 @@ fn spell(setting: Setting, values: &[String]) -> String {
     let keyword = keyword(flag);
     match values {
         [] => format!("`{keyword}`"),
-        [name, value] => format!("{keyword}={{{name:?}: {value:?}}}"),
-        [name, from, to] => format!("{keyword}={{{name:?}: {{{from:?}: {to:?}}}}}"),
         _ => format!("{keyword}={:?}", values.join("=")),
     }
 }
@@ -70,18 +77,18 @@ pub(super) fn flags_as_keywords(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::error::message;
+    use crate::error::{Message, message};
 
     #[test]
     fn settings_side_by_side_are_arguments_that_python_takes() {
         let settings = [
             Setting::ReadingRows.into(),
             Setting::Column.with(["account_id", "Acct \"No\""]),
-            Setting::Column.with(["reading", "Rdg"]),
             Setting::Default.with(["usage_unit", "kgal"]),
+            Setting::Column.with(["reading", "Rdg"]),
         ];
         assert_eq!(
-            in_keywords(&message!["try ", Message::joined(settings, " ")]),
+            message!["try ", Message::joined(settings, " ")].worded(KEYWORDS),
             r#"try rows="readings", column={"account_id": "Acct \"No\"", "reading": "Rdg"}, default={"usage_unit": "kgal"}"#
         );
     }
