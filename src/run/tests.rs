@@ -3,8 +3,9 @@
 use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, mpsc};
+use std::time::Duration;
 
 use serde_json::json;
 
@@ -41,6 +42,35 @@ fn results_are_taken_in_order_and_only_a_few_are_held() {
     );
     outcome.unwrap();
     assert!(taken.into_iter().eq(0..500));
+}
+
+#[test]
+fn a_worker_goes_on_while_another_takes_a_result() {
+    let (has_begun, begun) = mpsc::channel();
+    let taking_began = AtomicBool::new(false);
+    let mut waits = true;
+    let outcome = Workers::new(Some(2)).unwrap().in_order(
+        (0..4).map(Ok),
+        |task| {
+            while task > 0 && !taking_began.load(Ordering::SeqCst) {
+                std::thread::yield_now();
+            }
+            has_begun.send(task).unwrap();
+            Ok(())
+        },
+        {
+            let taking_began = &taking_began;
+            move |()| {
+                taking_began.store(true, Ordering::SeqCst);
+                // Task 2 begins only once task 1 has been handed in.
+                while waits {
+                    waits = begun.recv_timeout(Duration::from_secs(60)).unwrap() != 2;
+                }
+                Ok(())
+            }
+        },
+    );
+    outcome.unwrap();
 }
 
 #[test]

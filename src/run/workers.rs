@@ -146,7 +146,8 @@ struct Queue<Done, Take> {
     /// The number of the result that is to be taken next.
     next: usize,
     waiting: BTreeMap<usize, Result<Done>>,
-    take: Take,
+    /// `None` while a worker is taking results, which it does without the lock.
+    take: Option<Take>,
     failure: Option<Error>,
 }
 
@@ -155,7 +156,7 @@ impl<Done, Take: FnMut(Done) -> Result<()>> Results<Done, Take> {
         let queue = Queue {
             next: 0,
             waiting: BTreeMap::new(),
-            take,
+            take: Some(take),
             failure: None,
         };
         Self {
@@ -165,25 +166,39 @@ impl<Done, Take: FnMut(Done) -> Result<()>> Results<Done, Take> {
         }
     }
 
-    /// Whichever worker fills the gap also takes all the results that were waiting for it.
+    /// Whichever worker fills the gap also takes all the results that were waiting for it. The
+    /// others leave theirs meanwhile, and go on.
     fn hand_in(&self, number: usize, result: Result<Done>) -> Flow {
         let waited = self.has_moved.wait_while(lock(&self.queue), |queue| {
             queue.failure.is_none() && number >= queue.next + self.most_ahead
         });
-        let queue = &mut *waited.unwrap_or_else(PoisonError::into_inner);
+        let mut queue = waited.unwrap_or_else(PoisonError::into_inner);
         queue.waiting.insert(number, result);
-        while queue.failure.is_none()
-            && let Some(result) = queue.waiting.remove(&queue.next)
-        {
-            queue.failure = result.and_then(&mut queue.take).err();
-            queue.next += 1;
+        if let Some(mut take) = queue.take.take() {
+            while let Some(result) = queue.next_result() {
+                drop(queue);
+                let failure = result.and_then(&mut take).err();
+                queue = lock(&self.queue);
+                queue.failure = queue.failure.take().or(failure);
+                queue.next += 1;
+                self.has_moved.notify_all();
+            }
+            queue.take = Some(take);
         }
-        self.has_moved.notify_all();
         if queue.failure.is_some() {
             Flow::Stop
         } else {
             Flow::Continue
         }
+    }
+}
+
+impl<Done, Take> Queue<Done, Take> {
+    fn next_result(&mut self) -> Option<Result<Done>> {
+        if self.failure.is_some() {
+            return None;
+        }
+        self.waiting.remove(&self.next)
     }
 }
 
