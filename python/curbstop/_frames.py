@@ -42,8 +42,10 @@ BILL_TEXTS = {"account_id", "meter_id", "schedule"}
 # The engine keeps these as text, so that no report gives them a thousands separator.
 WRITTEN_AS_LABELS = {"fiscal_year", "run", "row"}
 # A column that has no cell to show what it holds is a decimal if its name has one of these words.
-MONEY_WORDS = {"amount", "total", "debit", "credit", "revenue", "current", "proposed", "change"}
-FIGURE_WORDS = {"expected", "actual", "difference", "tolerance", "percent"}
+DECIMAL_WORDS = {
+    *("amount", "total", "debit", "credit", "revenue", "current", "proposed", "change"),
+    *("expected", "actual", "difference", "tolerance", "percent"),
+}
 
 
 def of_table(table: _native.Table) -> pl.DataFrame:
@@ -60,7 +62,7 @@ def _type_of(column: pl.Series) -> pl.DataType:
     if is_whole or is_blank:
         if "ccf" in words:
             return pl.Decimal(38, 4)
-        if words & (MONEY_WORDS | FIGURE_WORDS):
+        if words & DECIMAL_WORDS:
             return pl.Decimal(38, 2)
     if is_whole or (is_blank and column.name == "bills"):
         return pl.Int64()

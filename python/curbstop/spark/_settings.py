@@ -52,7 +52,13 @@ class Settings:
 
 def _read(given: str) -> SentFile | None:
     """`None` for what is no file, such as a built-in tariff's name. The engine says if that is a slip."""
-    for path in map(Path, (given, given.rpartition("#")[0])):
-        if path.suffix and path.is_file():
-            return SentFile(path.name, path.read_bytes(), "" if path == Path(given) else given[given.rindex("#") :])
+    if _is_file(given):
+        return SentFile(Path(given).name, Path(given).read_bytes())
+    workbook, mark, sheet = given.rpartition("#")
+    if _is_file(workbook):
+        return SentFile(Path(workbook).name, Path(workbook).read_bytes(), mark + sheet)
     return None
+
+
+def _is_file(path: str) -> bool:
+    return bool(Path(path).suffix) and Path(path).is_file()
