@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use arrow_array::StringArray;
 use arrow_array::cast::AsArray;
-use arrow_array::{ArrayRef, StringArray};
 
 use crate::error::Result;
 use crate::rejection::{Reason, Rejections};
-use crate::tables::columns::Coded;
+use crate::tables::columns::{Coded, TextDictionary};
 use crate::tables::{Batch, Table, columns, without_guard};
 use crate::words::fold;
 
@@ -53,9 +53,10 @@ impl RejectsFile {
     /// Takes out the apostrophes that keep a spreadsheet from running text as a formula.
     pub fn unguard(batch: &mut Batch) {
         for column in &mut batch.columns {
-            if let Some(cells) = column.as_string_opt::<i32>() {
-                let cells: StringArray = cells.iter().map(|cell| cell.map(without_guard)).collect();
-                *column = Arc::new(cells) as ArrayRef;
+            if let Some(cells) = column.as_string_opt() {
+                *column = Arc::new(without_guards(cells));
+            } else if let Some(dictionary) = TextDictionary::of(column) {
+                *column = dictionary.with_texts(without_guards(dictionary.texts));
             }
         }
     }
@@ -79,4 +80,8 @@ impl RejectsFile {
             }
         }
     }
+}
+
+fn without_guards(cells: &StringArray) -> StringArray {
+    cells.iter().map(|cell| cell.map(without_guard)).collect()
 }

@@ -8,7 +8,7 @@ use std::{fs, io};
 use tempfile::TempDir;
 
 use crate::error::{Context, Result};
-use crate::tables::Sheet;
+use crate::tables::{CANNOT_WRITE_TEMPORARY, Sheet};
 
 pub(crate) fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     fs::write(path, contents).context(format_args!("cannot write {}", path.display()))
@@ -76,7 +76,7 @@ fn while_in_use(
 
 /// A folder that is removed when it is dropped.
 pub(crate) fn scratch_folder() -> Result<TempDir> {
-    tempfile::tempdir().context("cannot make a temporary folder; check TMPDIR, or TMP on Windows")
+    tempfile::tempdir().context(CANNOT_WRITE_TEMPORARY)
 }
 
 /// The names in a folder, in order.

@@ -6,12 +6,12 @@ use arrow_array::cast::AsArray;
 use arrow_array::{
     Array, ArrayRef, BooleanArray, Date32Array, Decimal128Array, Int64Array, StringArray,
 };
+use arrow_buffer::NullBuffer;
 use arrow_cast::display::{ArrayFormatter, FormatOptions};
 
 use crate::reads::{Decoder, Ids};
-use crate::tables::{
-    Batch, columns, push_csv_text, push_day, push_decimal, unmistakable_stored_number,
-};
+use crate::tables::columns::{Numbering, TextDictionary};
+use crate::tables::{Batch, columns, push_csv_text, push_decimal, unmistakable_stored_number};
 use crate::units::Day;
 
 /// A batch of one file, as it was given.
@@ -34,6 +34,7 @@ pub(super) struct GivenCells<'a> {
 enum ColumnText<'a> {
     /// Text, or what is read as text though the file stores it as a number or as bytes.
     AsRead(StringArray),
+    Repeating(TextDictionary<'a>),
     Integers(Int64Array),
     Flags(&'a BooleanArray),
     Dates(&'a Date32Array),
@@ -49,6 +50,9 @@ impl<'a> ColumnText<'a> {
         const OPTIONS: &FormatOptions = &FormatOptions::new();
         if let Some(strings) = array.as_string_opt() {
             return Self::AsRead(strings.clone());
+        }
+        if let Some(dictionary) = TextDictionary::of(array) {
+            return Self::Repeating(dictionary);
         }
         if let Some(integers) = columns::to_integers(array) {
             return Self::Integers(integers);
@@ -85,6 +89,24 @@ impl<'a> GivenCells<'a> {
         }
     }
 
+    /// Tells which of `rows` have the same cell in a column, if that is quick to see.
+    pub fn alike(&self, rows: &[usize], column: usize) -> Option<Numbering> {
+        if !self.batch.cells.overruns.is_empty() {
+            return None;
+        }
+        let nulls = self.batch.cells.columns[column].nulls();
+        match &self.columns[column] {
+            ColumnText::Repeating(cells) => {
+                by_value(rows, nulls, |row| cells.code(row).unwrap_or(0) as i128)
+            }
+            ColumnText::Integers(cells) => by_value(rows, nulls, |row| cells.value(row).into()),
+            ColumnText::Flags(cells) => by_value(rows, nulls, |row| cells.value(row).into()),
+            ColumnText::Dates(cells) => by_value(rows, nulls, |row| cells.value(row).into()),
+            ColumnText::Decimals(cells) => by_value(rows, nulls, |row| cells.value(row)),
+            ColumnText::AsRead(_) | ColumnText::Formatted(_) | ColumnText::Unshowable => None,
+        }
+    }
+
     /// Appends a cell to a row of CSV.
     #[inline]
     pub fn push_cell(&self, csv: &mut Vec<u8>, row: usize, column: usize) {
@@ -97,12 +119,6 @@ impl<'a> GivenCells<'a> {
     #[inline]
     fn push_if_plain(&self, csv: &mut Vec<u8>, row: usize, column: usize) -> bool {
         match &self.columns[column] {
-            ColumnText::Dates(cells)
-                if cells.is_valid(row)
-                    && let Some(day) = Day(cells.value(row)).checked() =>
-            {
-                push_day(csv, day);
-            }
             ColumnText::Integers(cells)
                 if cells.is_valid(row) && !self.batch.decoder.reads_as_date(column) =>
             {
@@ -113,9 +129,6 @@ impl<'a> GivenCells<'a> {
                     && let Ok(digits) = cells.value(row).try_into() =>
             {
                 push_decimal(csv, digits, cells.scale() as u32);
-            }
-            ColumnText::Flags(cells) if cells.is_valid(row) => {
-                csv.extend_from_slice(if cells.value(row) { b"true" } else { b"false" });
             }
             ColumnText::AsRead(cells) if self.is_verbatim[column] => {
                 push_csv_text(csv, columns::at(cells, row));
@@ -137,6 +150,7 @@ impl<'a> GivenCells<'a> {
         let array = &self.batch.cells.columns[column];
         match &self.columns[column] {
             ColumnText::AsRead(cells) => columns::at(cells, row).into(),
+            ColumnText::Repeating(dictionary) => dictionary.at(row).into(),
             ColumnText::Unshowable => "".into(),
             _ if array.is_null(row) => "".into(),
             ColumnText::Flags(cells) if cells.value(row) => "true".into(),
@@ -196,4 +210,20 @@ impl<'a> GivenCells<'a> {
             .ok()?;
         Some(&overruns[found].excess)
     }
+}
+
+/// `None` if too many of the values differ for it to pay.
+fn by_value(
+    rows: &[usize],
+    nulls: Option<&NullBuffer>,
+    value_of: impl Fn(usize) -> i128,
+) -> Option<Numbering> {
+    const MOST_VALUES: u16 = 1 << 14;
+    /// It has more digits than a decimal may.
+    const NULL: i128 = i128::MIN;
+    let values = rows.iter().map(|&row| match nulls {
+        Some(nulls) if nulls.is_null(row) => NULL,
+        _ => value_of(row),
+    });
+    Numbering::of_few(values.map(i128::cast_unsigned), MOST_VALUES)
 }

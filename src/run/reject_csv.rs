@@ -8,10 +8,11 @@ use super::waiting_csv::WaitingCsv;
 use crate::error::{Context, Result, Wording};
 use crate::reads::{Decoder, REJECT_COLUMNS, ReadSource, SETTINGS_COLUMN, UNIT_HEADER_COLUMN};
 use crate::rejection::{RejectedRow, Rejection};
-use crate::tables::{Sheet, end_csv_row, push_csv_text, push_decimal};
+use crate::tables::columns::{JoinedTexts, Numbering};
+use crate::tables::{CANNOT_WRITE_TEMPORARY, Sheet, end_csv_row, push_csv_text, push_decimal};
 use crate::words::fold;
 
-const ROWS_FOR_A_WRITE: usize = 1024;
+const BYTES_FOR_A_WRITE: usize = 128 << 10;
 
 /// The columns of every file of reads, under their own headers, so that mended rejects can be
 /// billed as they are.
@@ -81,39 +82,45 @@ impl RejectLayout {
         rejected: &[RejectedRow],
         wording: Wording,
     ) -> Result<WaitingCsv> {
+        let given = GivenCells::of(batch);
         let mut rows = RowWriter {
             batch,
-            given: GivenCells::of(batch),
+            fillings: self.fillings(batch, &given, rejected),
+            given,
             file_cell: cell(&batch.decoder.table().name),
-            fillings: self.fillings(batch),
             reason_cells: HashMap::new(),
             wording,
         };
         let mut waiting = WaitingCsv::default();
-        let mut expected_bytes = 0;
-        for some_rejected in rejected.chunks(ROWS_FOR_A_WRITE) {
-            let mut csv = Vec::with_capacity(expected_bytes);
-            for rejected in some_rejected {
-                rows.push_row(&mut csv, rejected);
+        // Rows are quicker to make in a buffer that stays in the cache, and then to copy out.
+        let mut csv = Vec::new();
+        for (position, one) in rejected.iter().enumerate() {
+            rows.push_row(&mut csv, position, one);
+            if csv.len() >= BYTES_FOR_A_WRITE || position + 1 == rejected.len() {
+                waiting.push(&csv).context(CANNOT_WRITE_TEMPORARY)?;
+                csv.clear();
             }
-            expected_bytes = csv.len() + csv.len() / 16;
-            let outcome = waiting.push(csv);
-            outcome.context("cannot write a temporary file; check TMPDIR, or TMP on Windows")?;
         }
         Ok(waiting)
     }
 
-    fn fillings<'a>(&self, batch: GivenRows<'a>) -> Vec<Filling<'a>> {
-        let mut fillings = vec![Filling::Text(""); self.headers.len()];
+    fn fillings(
+        &self,
+        batch: GivenRows,
+        given: &GivenCells,
+        rejected: &[RejectedRow],
+    ) -> Vec<Filling> {
+        let mut fillings = Vec::from_iter(self.headers.iter().map(|_| Filling::Same(cell(""))));
         if let Some(position) = self.position(SETTINGS_COLUMN) {
-            fillings[position] = Filling::Text(&batch.decoder.settings);
+            fillings[position] = Filling::Same(cell(&batch.decoder.settings));
         }
         if let Some(position) = self.position(UNIT_HEADER_COLUMN) {
             let header = batch.decoder.judged_unit_header();
-            fillings[position] = Filling::Text(header.unwrap_or_default());
+            fillings[position] = Filling::Same(cell(header.unwrap_or_default()));
         }
+        let rows = Vec::from_iter(rejected.iter().map(|it| it.row));
         for (&position, &column) in &self.columns[batch.file] {
-            fillings[position] = Filling::Given(column);
+            fillings[position] = Filling::of_column(given, column, &rows);
         }
         fillings
     }
@@ -124,12 +131,37 @@ fn is_own_column(header: &str) -> bool {
     own_columns.any(|own| fold(own) == fold(header))
 }
 
-/// What goes under one header, in the rows of one file.
-#[derive(Clone, Copy)]
-enum Filling<'a> {
+/// What goes under one header, in the rejects of one batch. A cell has its comma after it.
+enum Filling {
+    Same(Vec<u8>),
+    Repeating {
+        cells: JoinedTexts,
+        /// For each reject, the position of its cell.
+        numbers: Vec<u32>,
+    },
     /// The cell of the file's column at this position.
     Given(usize),
-    Text(&'a str),
+}
+
+impl Filling {
+    fn of_column(given: &GivenCells, column: usize, rows: &[usize]) -> Self {
+        let Some(Numbering {
+            numbers,
+            first_rows,
+        }) = given.alike(rows, column)
+        else {
+            return Self::Given(column);
+        };
+        let mut cells = JoinedTexts::with_capacity(first_rows.len(), 0);
+        let mut cell = Vec::new();
+        for first in first_rows {
+            cell.clear();
+            given.push_cell(&mut cell, rows[first], column);
+            cell.push(b',');
+            cells.push_first(&cell, cell.len());
+        }
+        Self::Repeating { cells, numbers }
+    }
 }
 
 /// Writes the rejects of one batch.
@@ -137,15 +169,15 @@ struct RowWriter<'a> {
     batch: GivenRows<'a>,
     given: GivenCells<'a>,
     file_cell: Vec<u8>,
-    fillings: Vec<Filling<'a>>,
+    fillings: Vec<Filling>,
     /// The words and the code of each rejection that rows share, by its identity.
     reason_cells: HashMap<usize, Vec<u8>>,
     wording: Wording,
 }
 
 impl RowWriter<'_> {
-    /// It begins with the cells of [`REJECT_COLUMNS`].
-    fn push_row(&mut self, csv: &mut Vec<u8>, rejected: &RejectedRow) {
+    /// It begins with the cells of [`REJECT_COLUMNS`]. `position` is among the batch's rejects.
+    fn push_row(&mut self, csv: &mut Vec<u8>, position: usize, rejected: &RejectedRow) {
         let RejectedRow { row, rejection } = rejected;
         csv.extend_from_slice(&self.file_cell);
         push_decimal(csv, self.batch.cells.rows[*row].cast_signed(), 0);
@@ -153,12 +185,17 @@ impl RowWriter<'_> {
         push_csv_text(csv, &self.given.account(*row));
         csv.push(b',');
         self.push_reason(csv, rejection);
-        for &filling in &self.fillings {
+        for filling in &self.fillings {
             match filling {
-                Filling::Given(column) => self.given.push_cell(csv, *row, column),
-                Filling::Text(text) => push_csv_text(csv, text),
+                Filling::Same(cell) => csv.extend_from_slice(cell),
+                Filling::Repeating { cells, numbers } => {
+                    cells.append_to(csv, numbers[position] as usize);
+                }
+                Filling::Given(column) => {
+                    self.given.push_cell(csv, *row, *column);
+                    csv.push(b',');
+                }
             }
-            csv.push(b',');
         }
         end_csv_row(csv);
     }

@@ -16,17 +16,17 @@ pub(super) struct WaitingCsv {
 }
 
 impl WaitingCsv {
-    pub fn push(&mut self, piece: Vec<u8>) -> io::Result<()> {
+    pub fn push(&mut self, piece: &[u8]) -> io::Result<()> {
         if self.bytes_held < MOST_BYTES_HELD {
-            self.bytes_held += piece.capacity();
-            self.pieces.push(piece);
+            self.bytes_held += piece.len();
+            self.pieces.push(piece.to_vec());
             return Ok(());
         }
         let overflow = match &mut self.overflow {
             Some(file) => file,
             None => self.overflow.insert(tempfile::tempfile()?),
         };
-        overflow.write_all(&piece)
+        overflow.write_all(piece)
     }
 
     pub fn write_to(self, file: &mut File) -> io::Result<()> {
@@ -49,7 +49,7 @@ mod tests {
     fn pieces_in_memory_and_on_disk_are_written_in_order() {
         let pieces = [b'a', b'b', b'c', b'd'].map(|byte| vec![byte; MOST_BYTES_HELD / 2]);
         let mut csv = WaitingCsv::default();
-        for piece in pieces.clone() {
+        for piece in &pieces {
             csv.push(piece).unwrap();
         }
         assert_eq!(csv.pieces.len(), 2);

@@ -61,7 +61,7 @@ pub(crate) use csv_text::{end_csv_row, is_guarded_in_csv, push_csv_text};
 pub(crate) use date_tokens::month_number;
 pub use dates::DateOrder;
 pub(crate) use dates::{is_date, looks_like_date, parse_day, parse_day_in};
-pub(crate) use digits::{push_day, push_decimal};
+pub(crate) use digits::push_decimal;
 pub(crate) use encoding::decode_text;
 pub(crate) use error_values::is_error_value;
 pub(crate) use files::open_files;
@@ -73,7 +73,7 @@ pub(crate) use output::{
     Column, ColumnBatch, ColumnSpec, ColumnType, EncodedBatch, Encoding, Layout, TableWriter,
 };
 pub(crate) use panics::is_decoding_file;
-pub(crate) use raw_file::is_standard_input;
+pub(crate) use raw_file::{CANNOT_WRITE_TEMPORARY, is_standard_input};
 pub(crate) use read_log::ReadLog;
 pub(crate) use records::{Record, Records};
 pub(crate) use respelling::unmistakable_stored_number;

@@ -4,7 +4,6 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::bufread::MultiGzDecoder;
@@ -17,6 +16,9 @@ use crate::error::{Context, Result, bail};
 
 /// What to say when a file's text cannot be read to its end.
 pub(super) const CANNOT_READ: &str = "it is cut short, damaged or unreadable";
+
+pub(crate) const CANNOT_WRITE_TEMPORARY: &str =
+    "cannot write a temporary file; check TMPDIR, or TMP on Windows";
 
 /// A download may gzip a file that is gzipped already, but an archive can also hold itself.
 const MAX_GZIP_LAYERS: usize = 3;
@@ -89,8 +91,7 @@ impl RawFile {
 
     /// A temporary file that holds what `fill` writes.
     pub fn temporary(fill: impl FnOnce(&mut File) -> Result<()>) -> Result<Self> {
-        let mut file = NamedTempFile::new()
-            .context("cannot make a temporary file; check TMPDIR, or TMP on Windows")?;
+        let mut file = NamedTempFile::new().context(CANNOT_WRITE_TEMPORARY)?;
         fill(file.as_file_mut())?;
         let metadata = file.as_file().metadata();
         Ok(Self {
@@ -122,7 +123,7 @@ impl RawFile {
             };
         }
         // Any other format may be gzipped, and markup may be in UTF-16.
-        let text = telling_start(self.text(Arc::default())?).context(CANNOT_READ)?;
+        let text = telling_start(text_of(self.reopen()?)?).context(CANNOT_READ)?;
         if let Some(format) = ForeignFormat::of(&text) {
             return Err(format.refusal());
         }
@@ -152,33 +153,27 @@ impl RawFile {
             own.consume(other_block.len());
         }
     }
+}
 
-    /// The file's text, unpacked and without a byte order mark. UTF-16 is turned into UTF-8.
-    ///
-    /// The bytes that are read from disk are added to `bytes_read`.
-    pub fn text(&self, bytes_read: Arc<AtomicU64>) -> Result<Box<dyn Read + Send>> {
-        let file = CountingReader {
-            file: self.reopen()?,
-            bytes_read,
-        };
-        let mut reader = without_gzip(Box::new(BufReader::new(file)))?;
-        let start = reader.fill_buf().context(CANNOT_READ)?;
-        let signatures = [PARQUET_SIGNATURE, ZIP_SIGNATURE, OLD_OFFICE_SIGNATURE];
-        if signatures.iter().any(|it| start.starts_with(it)) {
-            bail!("it is a gzipped Parquet file or workbook; unpack it first");
-        }
-        if let Some(utf16) = detect_utf16(start) {
-            let decoder = DecodeReaderBytesBuilder::new()
-                .encoding(Some(utf16))
-                .strip_bom(true)
-                .build(reader);
-            return Ok(Box::new(decoder));
-        }
-        if start.starts_with(UTF8_BYTE_ORDER_MARK) {
-            reader.consume(UTF8_BYTE_ORDER_MARK.len());
-        }
-        Ok(reader)
+/// A file's text, unpacked and without a byte order mark. UTF-16 is turned into UTF-8.
+pub(super) fn text_of(file: File) -> Result<Box<dyn Read + Send>> {
+    let mut reader = without_gzip(Box::new(BufReader::new(file)))?;
+    let start = reader.fill_buf().context(CANNOT_READ)?;
+    let signatures = [PARQUET_SIGNATURE, ZIP_SIGNATURE, OLD_OFFICE_SIGNATURE];
+    if signatures.iter().any(|it| start.starts_with(it)) {
+        bail!("it is a gzipped Parquet file or workbook; unpack it first");
     }
+    if let Some(utf16) = detect_utf16(start) {
+        let decoder = DecodeReaderBytesBuilder::new()
+            .encoding(Some(utf16))
+            .strip_bom(true)
+            .build(reader);
+        return Ok(Box::new(decoder));
+    }
+    if start.starts_with(UTF8_BYTE_ORDER_MARK) {
+        reader.consume(UTF8_BYTE_ORDER_MARK.len());
+    }
+    Ok(reader)
 }
 
 fn telling_start(reader: impl Read) -> io::Result<Vec<u8>> {
@@ -196,18 +191,4 @@ fn without_gzip(mut reader: Box<dyn BufRead + Send>) -> Result<Box<dyn BufRead +
         reader = Box::new(BufReader::new(MultiGzDecoder::new(reader)));
     }
     bail!("it is gzipped more than the limit of {MAX_GZIP_LAYERS} times over; unpack it first")
-}
-
-/// Counts bytes before they are unpacked, so that progress is a share of the size on disk.
-struct CountingReader {
-    file: File,
-    bytes_read: Arc<AtomicU64>,
-}
-
-impl Read for CountingReader {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.file.read(buffer)?;
-        self.bytes_read.fetch_add(count as u64, Ordering::Relaxed);
-        Ok(count)
-    }
 }

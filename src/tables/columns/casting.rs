@@ -18,13 +18,14 @@ use arrow_array::types::{
 use arrow_array::{
     Array, ArrayRef, ArrowPrimitiveType, Date32Array, Int64Array, StringArray, StringViewArray,
 };
-use arrow_buffer::OffsetBuffer;
 use arrow_cast::display::{ArrayFormatter, FormatOptions};
 use arrow_schema::{DataType, TimeUnit};
 use chrono::{Offset, TimeZone};
 
+use super::joined_texts::JoinedTexts;
+use super::strings::longest;
 use crate::error::{Context, Result, error};
-use crate::tables::short_copy::append_first;
+use crate::tables::short_copy::SHORT_BYTES;
 
 const UNREADABLE: &str = "a column is of a type that cannot be read";
 /// Stands for a moment that has no date, and is far from any that we take.
@@ -82,16 +83,12 @@ pub(super) fn are_inline(strings: &StringViewArray) -> bool {
 
 /// For texts that [are inline](are_inline). A view is then a length, and the text itself.
 fn of_views(strings: &StringViewArray) -> Result<StringArray> {
-    let mut bytes = Vec::with_capacity((strings.len() + 1) * size_of::<u128>());
-    let mut offsets = Vec::with_capacity(strings.len() + 1);
-    offsets.push(0);
+    let most_bytes = strings.len() * MOST_INLINE_BYTES as usize;
+    let mut texts = JoinedTexts::with_capacity(strings.len(), most_bytes);
     for &view in strings.views() {
-        let text = (view >> u32::BITS).to_le_bytes();
-        append_first(&mut bytes, &text, view as u32 as usize);
-        offsets.push(i32::try_from(bytes.len()).context(UNREADABLE)?);
+        texts.push_first(&(view >> u32::BITS).to_le_bytes(), view as u32 as usize);
     }
-    let offsets = OffsetBuffer::new(offsets.into());
-    StringArray::try_new(offsets, bytes.into(), None).context(UNREADABLE)
+    texts.finish()
 }
 
 /// Bytes that are no text are an empty cell.
@@ -107,6 +104,11 @@ fn looked_up(array: &ArrayRef) -> Result<StringArray> {
     }
     let keys = dictionary.normalized_keys();
     let nulls = array.nulls();
+    if array.logical_null_count() == 0 && longest(&values) <= SHORT_BYTES {
+        let mut texts = JoinedTexts::with_capacity(keys.len(), keys.len() * SHORT_BYTES);
+        texts.extend_from_array(&values, keys.into_iter());
+        return texts.finish();
+    }
     copied(keys.iter().enumerate().map(|(row, &key)| {
         let is_valid = nulls.is_none_or(|nulls| nulls.is_valid(row)) && values.is_valid(key);
         is_valid.then(|| values.value(key))
@@ -217,7 +219,7 @@ mod tests {
             Some("007"),
             Some("a much longer cell"),
         ];
-        let arrays: [ArrayRef; 9] = [
+        let arrays: [ArrayRef; 10] = [
             Arc::new(BinaryArray::from_iter([
                 None,
                 Some(&b"007"[..]),
@@ -232,6 +234,7 @@ mod tests {
                 ["a", "é", "", "twelve bytes"].map(Some),
             )),
             Arc::new(DictionaryArray::<Int8Type>::from_iter(cells)),
+            Arc::new(DictionaryArray::<Int32Type>::from_iter(["a", "é", "", "a"])),
             Arc::new(DictionaryArray::<Int32Type>::from_iter([None::<&str>; 3])),
             Arc::new(Int64Array::from(vec![
                 Some(7),

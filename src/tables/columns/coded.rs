@@ -8,9 +8,9 @@ use arrow_array::{Array, ArrayRef, StringArray};
 
 use super::casting::{are_inline, to_integers};
 use super::numbering::Numbering;
+use super::short_key::{KEY_BYTES, short_key};
 use super::strings::{longest, text};
 use crate::error::Result;
-use crate::tables::short_copy::first_word;
 
 /// Texts, and for each row the index of its own. An empty text is an empty cell.
 #[derive(Clone, Debug, Default)]
@@ -115,22 +115,9 @@ impl Coded {
     }
 }
 
-/// A short key's bytes: all but the last are the text, and the last is its length.
-const KEY_BYTES: usize = size_of::<u128>();
 const WORD_BYTES: usize = size_of::<u64>();
 
-/// For each length, the bits of a key that a text of that length fills.
-const TEXT_MASKS: [u128; KEY_BYTES] = {
-    let mut masks = [0; KEY_BYTES];
-    let mut length = 0;
-    while length < KEY_BYTES {
-        masks[length] = (1 << (8 * length)) - 1;
-        length += 1;
-    }
-    masks
-};
-
-/// Each cell as one integer, which is quicker to hash and compare. All are shorter than a key.
+/// For cells that are all shorter than a key.
 #[inline]
 fn short_keys(strings: &StringArray) -> impl ExactSizeIterator<Item = u128> + Clone {
     let bytes = strings.value_data();
@@ -142,12 +129,4 @@ fn short_keys(strings: &StringArray) -> impl ExactSizeIterator<Item = u128> + Cl
 #[inline]
 fn in_one_word(key: u128) -> u64 {
     key as u64 | (key >> u64::BITS) as u64
-}
-
-/// The key of the first `length` of `bytes`.
-#[inline]
-fn short_key(bytes: &[u8], length: usize) -> u128 {
-    // Loading a whole word and masking it is quicker than copying a text of unknown length.
-    let text = u128::from_le_bytes(first_word(bytes)) & TEXT_MASKS[length % KEY_BYTES];
-    text | (length as u128) << (8 * (KEY_BYTES - 1))
 }

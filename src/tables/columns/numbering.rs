@@ -6,6 +6,8 @@ use std::ops::Range;
 
 use foldhash::{HashMap, HashMapExt};
 
+use super::few_keys::{FEW, FewKeys, NumberKey};
+
 /// The distinct keys of some rows, numbered in order of first appearance.
 pub(crate) struct Numbering {
     /// For each row, the number of its key.
@@ -37,30 +39,14 @@ impl Numbering {
     /// The same in half the time, for keys that are numbers, unless over `most` are distinct.
     #[inline]
     pub fn of_few<K: NumberKey>(keys: impl ExactSizeIterator<Item = K>, most: u16) -> Option<Self> {
-        /// The table is mostly free, so that a key is seldom in any slot but its first.
-        const SLOTS_FOR_A_KEY: usize = 8;
-
-        // Open addressing. A slot holds a number, or one past all numbers while it is free.
-        let slot_count = SLOTS_FOR_A_KEY * keys.len().min(most.into()).next_power_of_two();
-        let mut slots = vec![u16::MAX; slot_count];
+        let mut seen = FewKeys::up_to(most);
         let mut numbers = vec![0; keys.len()];
-        let mut seen: Vec<K> = Vec::new();
         let mut first_rows = Vec::new();
-        let unused_bits = u64::BITS - slot_count.ilog2();
         for (row, (number, key)) in numbers.iter_mut().zip(keys).enumerate() {
-            let mut slot = (key.scrambled() >> unused_bits) as usize;
-            *number = loop {
-                match seen.get(usize::from(slots[slot])) {
-                    Some(&known) if known == key => break slots[slot].into(),
-                    Some(_) => slot = (slot + 1) & (slot_count - 1),
-                    None if seen.len() == usize::from(most) => return None,
-                    None => {
-                        slots[slot] = seen.len() as u16;
-                        seen.push(key);
-                        first_rows.push(row);
-                    }
-                }
-            };
+            *number = u32::from(seen.find(key).or_else(|| {
+                first_rows.push(row);
+                seen.add(key)
+            })?);
         }
         Some(Self {
             numbers,
@@ -70,8 +56,6 @@ impl Numbering {
 
     /// The same for keys that are numbers, and seldom many, such as days or short codes.
     pub fn of_likely_few<K: NumberKey>(keys: impl ExactSizeIterator<Item = K> + Clone) -> Self {
-        /// Over five years of days.
-        const FEW: u16 = 2048;
         Self::of_few(keys.clone(), FEW).unwrap_or_else(|| Self::of(keys))
     }
 
@@ -132,29 +116,6 @@ impl Numbering {
         item_of_each_row: impl Iterator<Item = T>,
     ) -> Grouped<T> {
         Grouped::of(item_of_each_row, &self.numbers, self.first_rows.len())
-    }
-}
-
-/// A key that is its own hash, once its bits are spread.
-pub(crate) trait NumberKey: Copy + Eq + Hash {
-    /// Its highest bits are the best spread.
-    fn scrambled(self) -> u64;
-}
-
-impl NumberKey for u64 {
-    #[inline]
-    fn scrambled(self) -> u64 {
-        /// 2^64 over the golden ratio, which spreads consecutive values evenly.
-        const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
-        self.wrapping_mul(MULTIPLIER)
-    }
-}
-
-impl NumberKey for u128 {
-    #[inline]
-    fn scrambled(self) -> u64 {
-        let low = (self as u64).scrambled().swap_bytes();
-        (low ^ (self >> u64::BITS) as u64).scrambled()
     }
 }
 

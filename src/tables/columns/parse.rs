@@ -10,7 +10,7 @@ use arrow_schema::DataType;
 use super::casting::{to_days, to_integers};
 use super::coded::Coded;
 use super::integers::{Parsed, ParsedColumn};
-use super::strings::{at, is_text, longest, text};
+use super::strings::{TextDictionary, at, is_text, longest, text};
 use crate::error::Result;
 use crate::tables::conventions::Conventions;
 use crate::tables::dates::DateForm;
@@ -186,6 +186,9 @@ fn parse_text(
             None => Parsed::Unreadable,
         })
     };
+    if TextDictionary::of(array).is_some_and(|it| it.texts.len() <= array.len()) {
+        return by_code(&Coded::of(array)?, understand);
+    }
     let strings = text(array)?;
     if longest(&strings) <= BYTES_OF_SMALL_NUMBER {
         return by_code(&Coded::of(&(Arc::new(strings) as ArrayRef))?, understand);

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{Array, ArrayRef, StringArray};
+use arrow_array::{Array, ArrayRef, Int32DictionaryArray, StringArray};
 use arrow_schema::DataType;
 
 use super::casting::to_strings;
@@ -129,18 +130,50 @@ pub(crate) fn take_text(strings: &StringArray, rows: &[usize]) -> StringArray {
     StringArray::from_iter_values(rows.iter().map(|&row| at(strings, row)))
 }
 
+/// A column of repeating text, as it comes from a delimited file or from Parquet.
+#[derive(Clone, Copy)]
+pub(crate) struct TextDictionary<'a> {
+    array: &'a Int32DictionaryArray,
+    pub texts: &'a StringArray,
+}
+
+impl<'a> TextDictionary<'a> {
+    pub fn of(array: &'a ArrayRef) -> Option<Self> {
+        let array: &Int32DictionaryArray = array.as_dictionary_opt()?;
+        let texts = array.values().as_string_opt()?;
+        Some(Self { array, texts })
+    }
+
+    /// The position of a row's text, unless the cell is null.
+    #[inline]
+    pub fn code(self, row: usize) -> Option<usize> {
+        self.array.key(row)
+    }
+
+    #[inline]
+    pub fn at(self, row: usize) -> &'a str {
+        self.code(row).map_or("", |code| at(self.texts, code))
+    }
+
+    /// The same column with others in place of its texts, one for one.
+    pub fn with_texts(self, texts: StringArray) -> ArrayRef {
+        Arc::new(self.array.with_values(Arc::new(texts)))
+    }
+}
+
 /// One cell as text, for a message.
 pub(crate) fn cell(array: &ArrayRef, row: usize) -> String {
     if let Some(strings) = array.as_string_opt() {
         return at(strings, row).to_owned();
+    }
+    if let Some(dictionary) = TextDictionary::of(array) {
+        return dictionary.at(row).to_owned();
     }
     arrow_cast::display::array_value_to_string(array, row).unwrap_or_default()
 }
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Arc;
-
     use arrow_array::Float32Array;
 
     use super::*;

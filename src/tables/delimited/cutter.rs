@@ -2,9 +2,9 @@
 //!
 //! Only one thread can do this, so it looks at no more than quotes and line ends.
 
-use std::io::Read;
+use std::fs::File;
+use std::io::{Read, Seek};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use memchr::memchr2_iter;
 
@@ -14,10 +14,8 @@ use super::punctuation::{Punctuation, count_lines};
 use super::splitter::{TextChunk, split};
 use super::top_rows::RowStart;
 use crate::error::{Context, Result};
-use crate::tables::chunk::CHUNK_ROWS;
-use crate::tables::chunk::Chunk;
-use crate::tables::raw_file::CANNOT_READ;
-use crate::tables::raw_file::RawFile;
+use crate::tables::chunk::{CHUNK_ROWS, Chunk};
+use crate::tables::raw_file::{CANNOT_READ, RawFile, text_of};
 
 const CHUNK_BYTES: usize = 4 << 20;
 /// Even a cell that a short row leaves out takes memory, so a wide file has fewer rows in a chunk.
@@ -27,8 +25,10 @@ const MAX_CELLS_IN_CHUNK: usize = 4 << 20;
 pub(super) struct Cutter {
     dialect: Arc<Dialect>,
     reader: Box<dyn Read + Send>,
-    /// How much has been read from disk since the last chunk.
-    bytes_read: Arc<AtomicU64>,
+    /// A clone of the file under `reader`, which shares its position.
+    on_disk: File,
+    /// That position at the last chunk.
+    bytes_weighed: u64,
     /// Text that was read but fell after the last cut.
     leftover: Vec<u8>,
     next_line: u64,
@@ -52,14 +52,15 @@ impl Cut {
 
 impl Cutter {
     pub fn open(file: &RawFile, dialect: Arc<Dialect>, body: RowStart) -> Result<Self> {
-        let bytes_read = Arc::default();
-        let mut reader = file.text(Arc::clone(&bytes_read))?;
+        let on_disk = file.reopen()?;
+        let mut reader = text_of(on_disk.try_clone().context(CANNOT_READ)?)?;
         let mut before_body = vec![0; body.offset];
         reader.read_exact(&mut before_body).context(CANNOT_READ)?;
         Ok(Self {
             dialect,
             reader,
-            bytes_read,
+            on_disk,
+            bytes_weighed: 0,
             leftover: Vec::new(),
             next_line: body.line,
             escapes: EscapeSurvey::default(),
@@ -83,7 +84,9 @@ impl Cutter {
         };
         self.next_line += cut.line_ends as u64;
 
-        let weight = self.bytes_read.swap(0, Ordering::Relaxed);
+        let bytes_read = self.on_disk.stream_position().context(CANNOT_READ)?;
+        let weight = bytes_read - self.bytes_weighed;
+        self.bytes_weighed = bytes_read;
         let dialect = Arc::clone(&self.dialect);
         Ok(Some(Chunk::new(weight, move || split(&chunk, &dialect))))
     }

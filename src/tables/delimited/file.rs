@@ -16,8 +16,7 @@ use crate::tables::batch::MAX_COLUMNS;
 use crate::tables::chunk::Chunks;
 use crate::tables::foreign_formats::ForeignFormat;
 use crate::tables::options::ReadOptions;
-use crate::tables::raw_file::CANNOT_READ;
-use crate::tables::raw_file::RawFile;
+use crate::tables::raw_file::{CANNOT_READ, RawFile, text_of};
 
 /// A text file whose header has been found.
 pub(crate) struct DelimitedFile {
@@ -111,7 +110,7 @@ pub(crate) fn count_expected_headers(file: &RawFile, expected: &[String]) -> Res
 /// Enough of a file's text to hold its header.
 fn read_start(file: &RawFile) -> Result<Vec<u8>> {
     let mut start = Vec::new();
-    file.text(Arc::default())?
+    text_of(file.reopen()?)?
         .take(MAX_ROW_BYTES as u64)
         .read_to_end(&mut start)
         .context(CANNOT_READ)?;

@@ -14,7 +14,7 @@ use super::marks::{Window, ends_of_plain_cells, length_of_cell};
 use super::punctuation::{END_OF_FILE_MARK, Punctuation, QuoteEscape, count_lines, is_line_end};
 use super::text_column::TextColumn;
 use crate::error::{Error, Place, Result, error};
-use crate::tables::short_copy::{SHORT_BYTES, append_first};
+use crate::tables::short_copy::SHORT_BYTES;
 
 /// How far [`Scanner::copy_plain_cells`] got.
 pub(super) struct PlainCells {
@@ -113,25 +113,25 @@ impl<'a> Scanner<'a> {
 
     /// Gives a cell to each of the first `columns`, for as long as the cells are plain and the row
     /// goes on.
-    #[inline]
+    #[inline(never)]
     pub fn copy_plain_cells(&mut self, columns: &mut [TextColumn]) -> PlainCells {
         let delimiter = self.punctuation.delimiter;
-        let mut count = 0;
-        while let Some(window) = self.window() {
+        let column_count = columns.len();
+        let mut unfilled = columns.iter_mut();
+        let mut row_goes_on = true;
+        'windows: while let Some(window) = self.window() {
             let mut ends = ends_of_plain_cells(window, delimiter);
             let mut start = 0;
             while ends != 0
-                && let Some(column) = columns.get_mut(count)
+                && let Some(column) = unfilled.next()
             {
                 let end = ends.trailing_zeros() as usize;
                 ends &= ends - 1;
-                append_first(&mut column.bytes, &window[start..], end - start);
-                column.end_cell();
-                count += 1;
+                column.push_first(&window[start..], end - start);
                 if window[end] != delimiter {
                     self.offset += end;
-                    let row_goes_on = self.pass_delimiter();
-                    return PlainCells { count, row_goes_on };
+                    row_goes_on = self.pass_delimiter();
+                    break 'windows;
                 }
                 start = end + 1;
             }
@@ -141,8 +141,8 @@ impl<'a> Scanner<'a> {
             self.offset += start;
         }
         PlainCells {
-            count,
-            row_goes_on: true,
+            count: column_count - unfilled.len(),
+            row_goes_on,
         }
     }
 
@@ -153,15 +153,9 @@ impl<'a> Scanner<'a> {
         (self.is_utf8 && window[0] != b'"').then_some(window)
     }
 
-    /// Appends [`Self::next_cell`] to `output`.
-    #[inline(never)]
-    pub fn copy_cell(&mut self, output: &mut Vec<u8>) -> Result<()> {
-        output.extend_from_slice(self.next_cell()?.as_bytes());
-        Ok(())
-    }
-
     /// The next cell, without its quotes and padding. The delimiter after it is not passed.
-    fn next_cell(&mut self) -> Result<Cow<'a, str>> {
+    #[inline(never)]
+    pub fn next_cell(&mut self) -> Result<Cow<'a, str>> {
         let start = self.punctuation.past_padding(self.bytes, self.offset);
         if self.bytes.get(start) == Some(&b'"') {
             return self.quoted_cell(start);

@@ -8,7 +8,7 @@ use super::overruns::LongRow;
 use super::punctuation::Punctuation;
 use super::scanner::{Scanner, unclosed_quote};
 use super::stray_quotes::has_stray_quotes;
-use super::text_column::TextColumn;
+use super::text_column::{ColumnSize, TextColumn};
 use super::totals_rows::{has_form_of_totals, is_read};
 use crate::error::Result;
 use crate::tables::batch::{Batch, Overrun};
@@ -91,10 +91,12 @@ pub(super) fn split(chunk: &TextChunk, dialect: &Dialect) -> Result<Batch> {
 impl<'a> Splitter<'a> {
     fn new(chunk: &'a TextChunk, dialect: &'a Dialect) -> Self {
         let width = dialect.headers.len();
-        // With room for twice its share of the text, a column seldom has to grow.
-        let columns = (0..width)
-            .map(|_| TextColumn::with_capacity(chunk.most_rows, 2 * chunk.text.len() / width))
-            .collect();
+        let size = ColumnSize {
+            cells: chunk.most_rows,
+            // With room for twice its share of the text, a column seldom has to grow.
+            bytes: 2 * chunk.text.len() / width,
+        };
+        let columns = (0..width).map(|_| TextColumn::new(size)).collect();
         Self {
             chunk,
             dialect,
@@ -117,14 +119,13 @@ impl<'a> Splitter<'a> {
             cell_count += plain.count;
             row_goes_on = plain.row_goes_on;
             if let Some(column) = self.columns.get_mut(cell_count).filter(|_| row_goes_on) {
-                scanner.copy_cell(&mut column.bytes)?;
-                column.end_cell();
+                column.push(&scanner.next_cell()?);
                 cell_count += 1;
                 row_goes_on = scanner.pass_delimiter();
             }
         }
         for column in &mut self.columns[cell_count..] {
-            column.end_cell();
+            column.push("");
         }
         let mut excess = Vec::new();
         if row_goes_on {

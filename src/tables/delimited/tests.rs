@@ -2,7 +2,6 @@
 
 use std::io::Write;
 
-use arrow_array::cast::AsArray;
 use csv::{Terminator, WriterBuilder};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -12,6 +11,7 @@ use super::file::DelimitedFile;
 use super::punctuation::Punctuation;
 use crate::error::{Context, Place, Result};
 use crate::tables::batch::Overrun;
+use crate::tables::columns::cell;
 use crate::tables::omissions::Omissions;
 use crate::tables::options::ReadOptions;
 use crate::tables::raw_file::RawFile;
@@ -53,8 +53,7 @@ fn parse(text: impl AsRef<[u8]>) -> Result<Parsed> {
     for chunk in file.chunks() {
         let batch = chunk?.decode()?;
         for row in 0..batch.len() {
-            let columns = batch.columns.iter().map(AsArray::as_string::<i32>);
-            let cells = columns.map(|column| column.value(row).to_owned());
+            let cells = batch.columns.iter().map(|column| cell(column, row));
             parsed.rows.push(cells.collect());
         }
         parsed.overruns.extend(batch.overruns);

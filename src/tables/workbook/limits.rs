@@ -11,8 +11,6 @@ use crate::error::{Context, Error, Result, error};
 pub(super) const DAMAGED: &str = "it is not a whole workbook";
 pub(super) const HAS_PASSWORD: &str =
     "it is a workbook that is protected by a password; save a copy without one";
-pub(super) const CANNOT_WRITE: &str =
-    "cannot write a temporary file; check TMPDIR, or TMP on Windows";
 
 /// The most rows that any of the formats allows a sheet.
 pub(super) const MAX_SHEET_ROWS: u32 = 1 << 20;

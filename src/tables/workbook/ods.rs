@@ -9,14 +9,14 @@ use quick_xml::events::Event;
 
 use super::facts::SerialEpoch;
 use super::grid::{CellAddress, CellRange, SheetTab};
-use super::limits::{CANNOT_WRITE, DAMAGED, HAS_PASSWORD, MAX_CELL_BYTES, MAX_SHEET_ROWS};
+use super::limits::{DAMAGED, HAS_PASSWORD, MAX_CELL_BYTES, MAX_SHEET_ROWS};
 use super::ods_cell::OdsCell;
 use super::ods_outline::OdsOutline;
 use super::package::{Package, XmlPart, count_attribute};
 use super::sheet_text::SheetTextWriter;
 use super::values::CellValue;
 use crate::error::{Context, Result, bail};
-use crate::tables::raw_file::RawFile;
+use crate::tables::raw_file::{CANNOT_WRITE_TEMPORARY, RawFile};
 
 /// The part that every OpenDocument file has, even one with a password.
 pub(super) const MANIFEST_PART: &str = "META-INF/manifest.xml";
@@ -47,7 +47,7 @@ impl OdsWorkbook {
             part.consume(UTF8_BYTE_ORDER_MARK.len());
         }
         let content = RawFile::temporary(|file| {
-            io::copy(&mut part, file).context(CANNOT_WRITE)?;
+            io::copy(&mut part, file).context(CANNOT_WRITE_TEMPORARY)?;
             Ok(())
         })?;
         outline.read(XmlPart::new(BufReader::new(content.reopen()?)))?;

@@ -8,13 +8,14 @@ use std::mem;
 use super::facts::TextNumbers;
 use super::grid::{CellAddress, CellRange, FilledCell, SheetRow, is_among};
 use super::header_band::HeaderBand;
-use super::limits::{CANNOT_WRITE, DAMAGED, MAX_CELL_BYTES, MAX_SHEET_ROWS, MAX_STREAMED_BYTES};
+use super::limits::{DAMAGED, MAX_CELL_BYTES, MAX_SHEET_ROWS, MAX_STREAMED_BYTES};
 use super::merges::Merges;
 use super::values::CellValue;
 use crate::error::{Context, Error, Place, Result, bail, error};
 use crate::tables::batch::MAX_COLUMNS;
 use crate::tables::delimited::MAX_HEADER_ROW;
 use crate::tables::evidence::{Evidence, judge_number};
+use crate::tables::raw_file::CANNOT_WRITE_TEMPORARY;
 use crate::tables::totals::is_totals_label;
 
 /// Which sheet to write out, and how.
@@ -114,7 +115,7 @@ impl<'a> SheetTextWriter<'a> {
     pub fn finish(mut self) -> Result<SheetContents> {
         self.end_row()?;
         self.end_header_band()?;
-        self.output.flush().context(CANNOT_WRITE)?;
+        self.output.flush().context(CANNOT_WRITE_TEMPORARY)?;
         Ok(self.contents)
     }
 
@@ -225,7 +226,7 @@ impl<'a> SheetTextWriter<'a> {
         }
         self.output
             .write_all(line.as_bytes())
-            .context(CANNOT_WRITE)?;
+            .context(CANNOT_WRITE_TEMPORARY)?;
         self.last_row_written = row.index;
 
         self.bytes_written += line.len() as u64;
