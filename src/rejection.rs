@@ -1,8 +1,10 @@
 //! Why a read was not billed.
 
 use std::fmt;
+use std::hash::Hash;
 use std::sync::Arc;
 
+use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, ErrorKind, Message};
@@ -16,16 +18,16 @@ use crate::error::{Error, ErrorKind, Message};
 /// assert_eq!(rejection.code(), "no_rate");
 /// # Ok::<(), curbstop::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Rejection(Arc<Details>);
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 struct Details {
     reason: Reason,
     message: Message,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) enum Reason {
     MalformedRow,
     TotalsRow,
@@ -185,6 +187,19 @@ impl Rejections {
             }
         }
         taken
+    }
+}
+
+/// Makes each rejection once, for all the rows whose faults come to the same `K`.
+pub(crate) struct SharedRejections<K>(HashMap<K, Rejection>);
+
+impl<K: Hash + Eq> SharedRejections<K> {
+    pub fn new() -> Self {
+        Self(HashMap::default())
+    }
+
+    pub fn of(&mut self, key: K, make: impl FnOnce(&K) -> Rejection) -> Rejection {
+        self.0.entry(key).or_insert_with_key(make).clone()
     }
 }
 

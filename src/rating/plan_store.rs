@@ -6,11 +6,13 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use indexmap::IndexSet;
 use smallvec::SmallVec;
 
 use super::plan::Plan;
 use super::program::Program;
 use super::questions::Answer;
+use crate::rejection::Rejection;
 use crate::units::Day;
 
 /// Past this many answers to one question, a plan would seldom be used twice.
@@ -41,12 +43,12 @@ pub(super) struct Recipe {
     pub answers: Vec<Option<i64>>,
 }
 
-/// How to price a billable: by the plan of this number, or the plain way if there is none.
+/// What to do with a billable. Plans and rejections are known by their numbers in the store.
 #[derive(Clone, Copy)]
-pub(super) struct Way(Option<u32>);
-
-impl Way {
-    pub const PLAIN: Self = Self(None);
+pub(super) enum Way {
+    Plan(u32),
+    Rejection(u32),
+    Plain,
 }
 
 #[derive(Default)]
@@ -55,6 +57,7 @@ pub(super) struct PlanStore {
     forks: Vec<Fork>,
     plans: Vec<Plan>,
     by_recipe: HashMap<Recipe, Way>,
+    rejections: IndexSet<Rejection>,
 }
 
 #[derive(Clone, Copy)]
@@ -112,8 +115,8 @@ impl PlanStore {
         self.roots.len().max(self.plans.len()).max(self.forks.len())
     }
 
-    pub fn plan(&self, way: Way) -> Option<&Plan> {
-        way.0.map(|number| &self.plans[number as usize])
+    pub fn rejection(&self, number: u32) -> &Rejection {
+        &self.rejections[number as usize]
     }
 
     pub fn node_at(&self, spot: Spot) -> Option<Node> {
@@ -123,7 +126,7 @@ impl PlanStore {
         let branches = &self.forks[fork as usize].branches;
         match branches.iter().find(|branch| branch.answer == answer) {
             Some(branch) => Some(branch.node),
-            None => (branches.len() == MOST_BRANCHES).then_some(Node::End(Way::PLAIN)),
+            None => (branches.len() == MOST_BRANCHES).then_some(Node::End(Way::Plain)),
         }
     }
 
@@ -135,8 +138,8 @@ impl PlanStore {
     /// The number of the plan that is at a spot with no question to ask, if one is.
     pub fn plan_number_at(&self, spot: Spot) -> Option<u32> {
         match self.node_at(spot)? {
-            Node::End(way) => way.0,
-            Node::Fork(_) => None,
+            Node::End(Way::Plan(number)) => Some(number),
+            Node::End(_) | Node::Fork(_) => None,
         }
     }
 
@@ -147,11 +150,17 @@ impl PlanStore {
     /// The plan of a recipe, which is made if there is none yet.
     pub fn of_recipe(&mut self, recipe: Recipe, make: impl FnOnce() -> Option<Plan>) -> Way {
         *self.by_recipe.entry(recipe).or_insert_with(|| {
-            let plan = make();
-            let way = Way(plan.is_some().then_some(self.plans.len() as u32));
-            self.plans.extend(plan);
-            way
+            let Some(plan) = make() else {
+                return Way::Plain;
+            };
+            self.plans.push(plan);
+            Way::Plan(self.plans.len() as u32 - 1)
         })
+    }
+
+    /// Equal rejections become one, whose words are then written out only once for a batch.
+    pub fn of_rejection(&mut self, rejection: Rejection) -> Way {
+        Way::Rejection(self.rejections.insert_full(rejection).0 as u32)
     }
 
     /// Puts a node at a vacant `spot`, and returns it. `answers` are all that `way` rests on, and

@@ -19,7 +19,7 @@ use super::rates::Rates;
 use super::runner::{KernelResults, ROWS_AT_ONCE, Runner};
 use crate::assembly::Billables;
 use crate::error::Result;
-use crate::rejection::{Reason, RejectedRow};
+use crate::rejection::{Reason, RejectedRow, Rejection};
 use crate::tables::columns::{Grouped, Numbering};
 use crate::tariff::Tariff;
 use crate::units::Period;
@@ -43,6 +43,8 @@ pub(crate) struct Pricer<'a> {
 
 /// The first billable of a group, whose plans serve the rest.
 struct Group<'g> {
+    billables: &'g Billables,
+    row: usize,
     batch: &'g BatchNumbers,
     known: &'g KnownProfile,
     period: Period,
@@ -99,11 +101,19 @@ impl<'a> Pricer<'a> {
         let KernelResults {
             mut priced,
             mut left,
+            rejections,
         } = self.run_kernel(billables, measures, &profiles, &planned);
         left.extend(unplanned);
         left.sort();
-        for row in left {
-            self.price_plainly(billables, row as usize, &mut priced)?;
+        for row in left.into_iter().map(|row| row as usize) {
+            // The lack of a use may come to light before the fault that its group shares.
+            let of_group = rejections
+                .get(row)
+                .filter(|_| billables.usage.units.get(row).is_some());
+            match billables.rejections.get(row).or(of_group).cloned() {
+                Some(rejection) => priced.rejected.push(RejectedRow { row, rejection }),
+                None => self.price_plainly(billables, row, &mut priced)?,
+            }
         }
         Ok(priced)
     }
@@ -134,6 +144,8 @@ impl<'a> Pricer<'a> {
             self.make_room();
             let first_row = rows[positions[0] as usize];
             let group = Group {
+                billables,
+                row: first_row as usize,
                 batch: &batch,
                 known: profiles.of_row(first_row),
                 period: periods[first_row as usize],
@@ -180,10 +192,9 @@ impl<'a> Pricer<'a> {
     fn price_from(&mut self, spot: Spot, group: &Group, rows: &[u32], runner: &mut Runner) {
         let node = self.plans.node_at(spot);
         match node.unwrap_or_else(|| self.add_plan(spot, group, rows[0])) {
-            Node::End(way) => match self.plans.plan(way) {
-                Some(plan) => runner.run(plan, rows),
-                None => runner.leave(rows),
-            },
+            Node::End(Way::Plan(number)) => runner.run(&self.plans.all()[number as usize], rows),
+            Node::End(Way::Rejection(number)) => runner.reject(rows, self.plans.rejection(number)),
+            Node::End(Way::Plain) => runner.leave(rows),
             Node::Fork(fork) => {
                 let question = self.plans.question(fork);
                 let chunks = rows.chunks(ROWS_AT_ONCE);
@@ -211,8 +222,26 @@ impl<'a> Pricer<'a> {
     fn add_plan(&mut self, spot: Spot, group: &Group, row: u32) -> Node {
         let questions = Questions::to(group.batch, row);
         let way = self.make_plan(group.known, group.period, &questions);
-        let way = way.unwrap_or(Way::PLAIN);
+        let way = way.unwrap_or_else(|| match self.rejection_of_all(group) {
+            Some(rejection) => self.plans.of_rejection(rejection),
+            None => Way::Plain,
+        });
         self.plans.fill(spot, &questions.into_answers(), way)
+    }
+
+    /// The fault that the plain pricing would find first in each billable of a group that has a use,
+    /// if that is sure to be the same for all.
+    fn rejection_of_all(&self, group: &Group) -> Option<Rejection> {
+        let billable = group.billables.get(self.tariff(), group.row).ok()?;
+        let schedule = &self.tariff().schedules[billable.profile.schedule];
+        if schedule.formulas().any(|formula| formula.expr.varies()) {
+            let parts = self
+                .rates
+                .parts(schedule, billable.period, billable.bill_date);
+            return parts.err();
+        }
+        let rejection = self.rates.price_parts(&billable).err();
+        rejection.filter(|it| it.reason() != Reason::MissingUse)
     }
 
     fn make_plan(
@@ -284,10 +313,6 @@ impl<'a> Pricer<'a> {
 
     #[cold]
     fn price_plainly(&self, billables: &Billables, row: usize, priced: &mut Priced) -> Result<()> {
-        if let Some(rejection) = billables.rejections.get(row).cloned() {
-            priced.rejected.push(RejectedRow { row, rejection });
-            return Ok(());
-        }
         match self.rates.price_row(billables, row) {
             Ok(bill) => priced.set_bill(row, &bill),
             Err(rejection) => {

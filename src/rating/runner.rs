@@ -6,6 +6,7 @@ use super::kernel::Kernel;
 use super::own_numbers::BatchNumbers;
 use super::plan::Plan;
 use super::priced::Priced;
+use crate::rejection::{Rejection, Rejections};
 use crate::tariff::Tariff;
 
 /// The kernel's columns for so many billables stay in a core's nearest cache.
@@ -22,6 +23,7 @@ pub(super) struct Runner<'a> {
     positions: Vec<u32>,
     /// The rows that are left to the plain pricing.
     left: Vec<u32>,
+    rejections: Rejections,
 }
 
 /// What the kernel made of a batch.
@@ -29,6 +31,8 @@ pub(super) struct KernelResults {
     pub priced: Priced,
     /// The rows that are still to be priced.
     pub left: Vec<u32>,
+    /// For those of them whose whole group has no price.
+    pub rejections: Rejections,
 }
 
 impl<'a> Runner<'a> {
@@ -46,12 +50,21 @@ impl<'a> Runner<'a> {
             priced: Priced::with_room(tariff.lines.len(), rows),
             positions: vec![u32::MAX; rows],
             left: Vec::new(),
+            rejections: Rejections::default(),
         }
     }
 
     pub fn leave(&mut self, rows: &[u32]) {
         let batch_rows = rows.iter().map(|&row| self.batch_rows[row as usize]);
         self.left.extend(batch_rows);
+    }
+
+    pub fn reject(&mut self, rows: &[u32], rejection: &Rejection) {
+        self.leave(rows);
+        for &row in rows {
+            let batch_row = self.batch_rows[row as usize] as usize;
+            self.rejections.replace(batch_row, rejection.clone());
+        }
     }
 
     pub fn run(&mut self, plan: &Plan, rows: &[u32]) {
@@ -82,6 +95,7 @@ impl<'a> Runner<'a> {
         KernelResults {
             priced: self.priced,
             left: self.left,
+            rejections: self.rejections,
         }
     }
 }

@@ -193,6 +193,39 @@ fn draw_services(tariff: &Tariff, seed: u64) -> Billables {
     billables
 }
 
+/// The first read of each schedule stands for its group, whichever of the `uses` it has.
+#[test]
+fn reads_that_share_a_fault_each_get_the_first_that_the_plain_pricing_finds() {
+    const SCHEDULES: &str = r#"
+        [schedules.fault_first]
+        charges = [{ line = "fixed", per = "period", price = "1 / (people - 1)" }, { tiers = [{ price = 1 }] }]
+        [schedules.use_first]
+        charges = [{ tiers = [{ price = 1 }] }, { line = "fixed", per = "period", price = "1 / (people - 1)" }]
+        [schedules.own_fault]
+        charges = [{ line = "fixed", per = "period", price = "1 / usage" }]
+    "#;
+    let rates = invented_rates(&format!("{EVERY_FEATURE}{SCHEDULES}"));
+    let start = rates.tariff.effective[0];
+    let period = format!("{start},{}", start + 30);
+    for uses in [["0", "", "6"], ["", "6", "0"]] {
+        let mut rows = String::new();
+        for schedule in ["fault_first", "use_first", "own_fault"] {
+            for usage in uses {
+                rows += &format!("1,{schedule},{period},{usage},5/8,false,1,0\n");
+            }
+        }
+        let billables = with_header(&rates.tariff, &rows);
+
+        let priced = Pricer::new(&rates).price(&billables).unwrap();
+        let by_plain = (0..billables.len()).filter_map(|row| {
+            let rejection = rates.price_row(&billables, row).err()?;
+            Some(RejectedRow { row, rejection })
+        });
+        assert_eq!(priced.rejected, Vec::from_iter(by_plain));
+        assert_eq!(priced.rejected.len(), billables.len() - 1);
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(70))]
 

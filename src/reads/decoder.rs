@@ -304,9 +304,10 @@ impl Decoder {
         if !self.needs_dates() {
             return;
         }
+        let missing = Reason::BadPeriod.because("the period is missing");
         for (row, period) in dates.periods.iter().enumerate() {
             if period.dated().is_none() {
-                rejections.reject(row, || Reason::BadPeriod.because("the period is missing"));
+                rejections.reject(row, || missing.clone());
             }
         }
     }

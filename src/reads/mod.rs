@@ -16,6 +16,7 @@ mod account_versions;
 mod accounts;
 mod assumed_unit;
 mod attributes;
+mod bad_uses;
 mod binding;
 mod cells;
 mod daily_rows;

@@ -12,7 +12,7 @@ pub(super) enum PeriodForm {
 }
 
 /// What the dates at the ends of a period are.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum DateKind {
     /// The first and last day of service.
     ServiceDays,

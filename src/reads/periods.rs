@@ -12,7 +12,7 @@ use super::period_forms::{DateKind, PeriodForm};
 use super::row_kind::RowKind;
 use super::times::DecodedPeriods;
 use crate::error::{Result, message};
-use crate::rejection::{Reason, RejectedRow, Rejection};
+use crate::rejection::{Reason, RejectedRow, Rejection, SharedRejections};
 use crate::tables::columns::{DateForm, Parsed, ParsedColumn};
 use crate::tables::{SECONDS_IN_DAY, SECONDS_IN_HOUR, WrittenTime};
 use crate::tariff::{Attribute, Tariff};
@@ -64,6 +64,7 @@ impl PeriodReader {
             cells,
             periods: vec![Period::UNDATED; cells.len()],
             faults: Vec::new(),
+            shared: SharedRejections::new(),
         };
         for &form in &self.forms {
             if !filler.periods.contains(&Period::UNDATED) {
@@ -89,6 +90,33 @@ struct PeriodFiller<'a> {
     cells: &'a Cells<'a>,
     periods: Vec<Period>,
     faults: Vec<RejectedRow>,
+    shared: SharedRejections<DateFault>,
+}
+
+/// What many rows may have wrong in just the same way.
+#[derive(PartialEq, Eq, Hash)]
+enum DateFault {
+    Unreadable { name: &'static str, text: String },
+    Backwards(DateKind, Period),
+    TooLong(DateKind, Period),
+}
+
+impl DateFault {
+    fn rejection(&self) -> Rejection {
+        Reason::BadPeriod.because(match *self {
+            Self::Unreadable { name, ref text } => {
+                format!("{name} is {}; write a date such as 2025-07-31", quote(text))
+            }
+            Self::Backwards(kind, period) => {
+                let dates = both_dates(kind, period);
+                format!("the period runs backwards or has no days: {dates}")
+            }
+            Self::TooLong(kind, period) => {
+                let dates = both_dates(kind, period);
+                format!("the period is over five years long: {dates}; correct the dates")
+            }
+        })
+    }
 }
 
 impl PeriodFiller<'_> {
@@ -131,23 +159,19 @@ impl PeriodFiller<'_> {
 
     fn check_dates(&mut self, kind: DateKind, row: usize, count: Option<i64>) {
         let period = self.periods[row];
-        let fault = if self.is_less_than_a_day(kind, row) {
+        if self.is_less_than_a_day(kind, row) {
             let advice = advice_on_intervals(self.cells.binding.header(kind.first_name()));
-            message!["the period is less than a day; ", advice]
+            let fault = message!["the period is less than a day; ", advice];
+            self.reject(row, Reason::BadPeriod.because(fault));
         } else if period.days() < 1 {
-            let dates = both_dates(kind, period);
-            format!("the period runs backwards or has no days: {dates}").into()
+            self.reject_for(row, DateFault::Backwards(kind, period));
         } else if period.days() > self.reader.most_days {
-            let dates = both_dates(kind, period);
-            format!("the period is over five years long: {dates}; correct the dates").into()
+            self.reject_for(row, DateFault::TooLong(kind, period));
         } else if let Some(count) = count
             && count.abs_diff(i64::from(period.days()) * ONE_DAY) >= ONE_DAY.unsigned_abs()
         {
-            return self.reject_count(kind, row, count);
-        } else {
-            return;
-        };
-        self.reject(row, Reason::BadPeriod.because(fault));
+            self.reject_count(kind, row, count);
+        }
     }
 
     /// Whether both dates have times, and those are only some hours apart.
@@ -270,10 +294,14 @@ impl PeriodFiller<'_> {
     }
 
     #[cold]
-    fn reject_date(&mut self, name: &str, row: usize) {
-        let found = quote(&self.cells.as_given(name, row));
-        let fault = format!("{name} is {found}; write a date such as 2025-07-31");
-        self.reject(row, Reason::BadPeriod.because(fault));
+    fn reject_date(&mut self, name: &'static str, row: usize) {
+        let text = self.cells.as_given(name, row);
+        self.reject_for(row, DateFault::Unreadable { name, text });
+    }
+
+    fn reject_for(&mut self, row: usize, fault: DateFault) {
+        let rejection = self.shared.of(fault, DateFault::rejection);
+        self.reject(row, rejection);
     }
 
     fn reject(&mut self, row: usize, rejection: Rejection) {

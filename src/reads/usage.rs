@@ -1,20 +1,20 @@
 //! The use of each read, from whichever of its forms the row fills in.
 
+use super::bad_uses::BadUses;
 use super::binding::Binding;
 use super::cells::Cells;
 use super::mapping::Mapping;
-use super::metered::{Conversion, MAX_DIGITS, MAX_UNITS, Metered, UnitUse, most_digits};
+use super::metered::{Conversion, MAX_DIGITS, Metered, UnitUse, most_digits};
 use super::register::{RegisterFault, Registers};
 use super::row_kind::RowKind;
 use super::stated_units::StatedUnits;
 use super::usage_column::UsageColumn;
 use super::use_forms::UseForm;
 use crate::error::Result;
-use crate::rejection::{Reason, Rejection, Rejections};
+use crate::rejection::Rejections;
 use crate::tables::columns::{Coded, Parsed, ParsedColumn};
 use crate::tariff::Tariff;
 use crate::units::{Unit, Volume};
-use crate::words::{grouped, quote};
 
 #[derive(Default)]
 pub(super) struct DecodedUsage {
@@ -244,6 +244,7 @@ impl UsageFiller<'_> {
         let to_tariff_unit = Conversion::between(unit, self.reader.tariff.unit);
         let to_ccf = Conversion::between(unit, Unit::Ccf);
         let most_digits = most_digits(unit);
+        let mut bad_uses = BadUses::new(self.cells, name);
         let usage = &mut self.decoded.usage;
         for (row, cell) in given.iter().enumerate() {
             if cell == Parsed::Absent || usage.units.get(row).is_some() {
@@ -259,12 +260,13 @@ impl UsageFiller<'_> {
                 }
             } else {
                 self.rejections
-                    .reject(row, || bad_use(self.cells, name, row, cell));
+                    .reject(row, || bad_uses.rejection(row, cell));
             }
         }
     }
 
     fn fill_unconverted(&mut self, name: &str, unit: Unit, given: &ParsedColumn) {
+        let mut bad_uses = BadUses::new(self.cells, name);
         for (row, cell) in given.iter().enumerate() {
             if cell == Parsed::Absent || !self.lacks_use(row) {
                 continue;
@@ -275,7 +277,7 @@ impl UsageFiller<'_> {
                 }
                 _ => self
                     .rejections
-                    .reject(row, || bad_use(self.cells, name, row, cell)),
+                    .reject(row, || bad_uses.rejection(row, cell)),
             }
         }
     }
@@ -287,16 +289,4 @@ impl UsageFiller<'_> {
         }
         self.decoded.usage.units.get(row).is_none()
     }
-}
-
-fn bad_use(cells: &Cells, name: &str, row: usize, cell: Parsed) -> Rejection {
-    let fault = match cell {
-        Parsed::Value(..0) => "negative",
-        _ => "not a use that can be read",
-    };
-    Reason::BadUse.because(format!(
-        "{name} is {}, which is {fault}; write a number from 0 to {}",
-        quote(&cells.as_given(name, row)),
-        grouped(MAX_UNITS)
-    ))
 }
