@@ -18,7 +18,7 @@ from typing import Any
 
 from curbstop import _native
 from curbstop._flags import flags
-from curbstop._inputs import as_stream, is_frame, write_table
+from curbstop._inputs import as_stream, in_pieces, is_frame, write_table
 from curbstop.errors import Error, Note, UsageError
 
 # The engine reads these from memory. Any other table is small, and is given to it as a file.
@@ -77,13 +77,13 @@ def call(
         keywords["out"] = scratch.path / "out"
 
     arguments = command.split()
-    streams: dict[str, object] = {}
+    streams: dict[str, list[object]] = {}
     stream_count = sum(is_frame(keywords.get(keyword)) for keyword in TAKE_STREAMS)
     for keyword, value in keywords.items():
         if not is_frame(value):
             arguments += flags(keyword, value)
         elif keyword in TAKE_STREAMS:
-            streams[keyword] = as_stream(keyword, value, is_one_of_several=stream_count > 1)
+            streams[keyword] = in_pieces(as_stream(keyword, value, is_one_of_several=stream_count > 1))
             arguments += flags(keyword, f"the {keyword}")
         else:
             arguments += flags(keyword, write_table(keyword, value, scratch.path))

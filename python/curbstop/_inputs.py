@@ -4,12 +4,14 @@ No library is imported for this: a frame can only be of one that its caller has 
 """
 
 import sys
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 from curbstop.errors import InputError
 
 SECONDS_IN_DAY = 86_400
+FEWEST_ROWS_IN_PIECE = 1 << 15
 
 
 def is_frame(value: object) -> bool:
@@ -36,6 +38,19 @@ def as_stream(keyword: str, frame: Any, *, is_one_of_several: bool = False) -> o
     if is_one_of_several and _is(frame, "duckdb", "DuckDBPyRelation"):
         return _of_polars(_to_polars(frame))
     return frame
+
+
+def in_pieces(stream: Any) -> list[object]:
+    """Polars copies a frame into one chunk as it exports it, so each large chunk is a stream of its own."""
+    if not _is(stream, "polars", "DataFrame") or stream.is_empty():
+        return [stream]
+    pieces: list[object] = []
+    start = 0
+    for end in accumulate(stream.to_series().chunk_lengths()):
+        if end - start >= FEWEST_ROWS_IN_PIECE or start < end == stream.height:
+            pieces.append(stream.slice(start, end - start))
+            start = end
+    return pieces
 
 
 def write_table(keyword: str, frame: Any, folder: Path) -> Path:

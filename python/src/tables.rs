@@ -10,6 +10,7 @@ use arrow_select::concat::concat_batches;
 use curbstop::ErrorKind;
 use curbstop::internals::StopSignal;
 use curbstop::internals::keywords::Failure;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
@@ -17,14 +18,27 @@ use pyo3::types::PyCapsule;
 /// `bills.parquet`.
 const FEWEST_ROWS: usize = 1 << 15;
 
-/// A stream that Python gave, and that has not been read yet.
-pub(crate) struct Incoming(RecordBatchStreamReader);
+/// A table that Python gave as a list of streams, one after another, and that has not been read yet.
+pub(crate) struct Incoming {
+    schema: SchemaRef,
+    streams: Vec<RecordBatchStreamReader>,
+}
 
 impl FromPyObject<'_, '_> for Incoming {
     type Error = PyErr;
 
-    fn extract(stream: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        RecordBatchStreamReader::from_pyarrow_bound(&stream).map(Self)
+    fn extract(list: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        let mut streams = Vec::new();
+        for stream in list.try_iter()? {
+            streams.push(RecordBatchStreamReader::from_pyarrow_bound(&stream?)?);
+        }
+        let Some(first) = streams.first() else {
+            return Err(PyValueError::new_err("a table needs at least one stream"));
+        };
+        Ok(Self {
+            schema: first.schema(),
+            streams,
+        })
     }
 }
 
@@ -36,11 +50,11 @@ impl Incoming {
             message: format!("the stream of `{name}` failed: {cause}"),
             place: None,
         };
-        let schema = self.0.schema();
+        let Self { schema, streams } = self;
         let mut batches = Vec::new();
         let mut waiting = Vec::new();
         let mut waiting_rows = 0;
-        for batch in self.0 {
+        for batch in streams.into_iter().flatten() {
             stop.check()?;
             let batch = batch.map_err(unreadable)?;
             let is_large = batch.num_rows() >= FEWEST_ROWS;

@@ -11,6 +11,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import curbstop
+from curbstop._inputs import in_pieces
 
 TOTALS = [Decimal("30.00"), Decimal("50.00"), Decimal("20.50")]
 
@@ -46,6 +47,24 @@ def test_any_frame_is_billed_in_decimals(convert, reads, town):
     assert run.bills.schema["total"] == pl.Decimal(18, 2)
     assert (run.reads, run.billed, run.rejected, run.total) == (3, 3, 0, Decimal("100.50"))
     assert not run.needs_attention
+
+
+def test_a_frame_of_several_chunks_is_billed_in_order_without_a_copy(reads, town):
+    reads = reads.cast({"schedule": pl.Categorical})
+    large = pl.concat([reads] * 11_000, rechunk=True)
+    last = reads.with_columns(schedule=pl.Series(["home", "farm", "home"], dtype=pl.Categorical))
+    frame = pl.concat([large, reads, large, last], rechunk=False)
+
+    def address(piece):
+        return pa.table(piece)["usage_ccf"].chunk(0).buffers()[1].address
+
+    pieces = in_pieces(frame)
+    assert [piece.height for piece in pieces] == [33_000, 33_003, 3]
+    assert address(pieces[0]) == address(large)
+    with pytest.warns(curbstop.Note):
+        run = curbstop.bill(frame, tariff=town)
+    assert run.bills["total"].to_list() == TOTALS * 22_001 + [TOTALS[0], TOTALS[2]]
+    assert run.rejects["row"].to_list() == [66_005]
 
 
 @pytest.mark.parametrize("bill_format", ["parquet", "csv"])
