@@ -97,7 +97,11 @@ impl<'a> GivenCells<'a> {
         let nulls = self.batch.cells.columns[column].nulls();
         match &self.columns[column] {
             ColumnText::Repeating(cells) => {
-                by_value(rows, nulls, |row| cells.code(row).unwrap_or(0) as i128)
+                let limit = cells.texts.len() as u64 + 1;
+                let codes = rows
+                    .iter()
+                    .map(|&row| cells.code(row).map_or(0, |it| it as u64 + 1));
+                Some(Numbering::of_small(codes, limit))
             }
             ColumnText::Integers(cells) => by_value(rows, nulls, |row| cells.value(row).into()),
             ColumnText::Flags(cells) => by_value(rows, nulls, |row| cells.value(row).into()),

@@ -2,7 +2,6 @@
 
 use chrono::Datelike;
 
-use super::short_copy::{SHORT_BYTES, append_first};
 use crate::units::Day;
 
 /// A sign, a point, and the digits of any 64-bit number after a zero.
@@ -11,27 +10,25 @@ const MOST_BYTES: usize = 22;
 /// Such as `-0.50` for -50 to two `places`. It takes up to 19 places.
 #[inline]
 pub(crate) fn push_decimal(output: &mut Vec<u8>, digits: i64, places: u32) {
-    let mut text = [0; MOST_BYTES + SHORT_BYTES];
-    let mut start = MOST_BYTES;
-    let mut put = |byte| {
-        start -= 1;
-        text[start] = byte;
-    };
     let mut rest = digits.unsigned_abs();
-    for _ in 0..places {
-        put(take_digit(&mut rest));
-    }
+    let digit_count = rest.checked_ilog10().unwrap_or(0).max(places) + 1;
+    let length = digit_count as usize + usize::from(places > 0) + usize::from(digits < 0);
+    // The digits are put in place, as a copy of bytes that were just written one by one is slow.
+    let start = output.len();
+    output.extend_from_slice(&[b'-'; MOST_BYTES]);
+    output.truncate(start + length);
+    let mut slots = output[start + usize::from(digits < 0)..].iter_mut().rev();
     if places > 0 {
-        put(b'.');
+        for slot in slots.by_ref().take(places as usize) {
+            *slot = take_digit(&mut rest);
+        }
+        if let Some(slot) = slots.next() {
+            *slot = b'.';
+        }
     }
-    put(take_digit(&mut rest));
-    while rest > 0 {
-        put(take_digit(&mut rest));
+    for slot in slots {
+        *slot = take_digit(&mut rest);
     }
-    if digits < 0 {
-        put(b'-');
-    }
-    append_first(output, &text[start..], MOST_BYTES - start);
 }
 
 #[inline]
