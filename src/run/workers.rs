@@ -170,7 +170,9 @@ impl<Done, Take: FnMut(Done) -> Result<()>> Results<Done, Take> {
     /// others leave theirs meanwhile, and go on.
     fn hand_in(&self, number: usize, result: Result<Done>) -> Flow {
         let waited = self.has_moved.wait_while(lock(&self.queue), |queue| {
-            queue.failure.is_none() && number >= queue.next + self.most_ahead
+            // Where the taking is what holds the others up, more results would only take memory.
+            let most_ahead = self.most_ahead - usize::from(queue.take.is_none());
+            queue.failure.is_none() && number >= queue.next + most_ahead
         });
         let mut queue = waited.unwrap_or_else(PoisonError::into_inner);
         queue.waiting.insert(number, result);
