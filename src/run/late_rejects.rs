@@ -5,6 +5,8 @@
 
 use std::collections::BTreeMap;
 
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::given_cells::GivenRows;
@@ -16,7 +18,7 @@ use super::workers::Workers;
 use crate::assembly::{FileRow, Spill, Stored};
 use crate::error::{Context, Result, Wording, bail};
 use crate::reads::ReadSource;
-use crate::rejection::{Reason, RejectedRow};
+use crate::rejection::{Reason, RejectedRow, Rejection};
 use crate::tables::{Batch, CHUNK_ROWS};
 
 /// Rejects are few, unless something is wrong with all the rows.
@@ -50,24 +52,33 @@ struct RejectedAlike {
 #[derive(Default)]
 pub(super) struct PackedRejects {
     count: u64,
-    bytes: BTreeMap<Neighbourhood, Vec<u8>>,
+    rows: BTreeMap<Neighbourhood, RowsByRejection>,
 }
 
+type RowsByRejection = IndexMap<Rejection, Vec<u64>, RandomState>;
+
 impl PackedRejects {
-    pub fn add(&mut self, rejected: &RejectedRows, wording: Wording) {
-        let mut rows = rejected.rows.clone();
-        rows.sort_unstable();
-        self.count += rows.len() as u64;
-        for near in rows.chunk_by(|&a, &b| Neighbourhood::of(a) == Neighbourhood::of(b)) {
-            let alike = RejectedAlike {
-                rows: near.iter().map(|it| it.row).collect(),
-                reason: rejected.rejection.reason(),
-                words: rejected.rejection.message().worded(wording),
-            };
-            let bytes = self.bytes.entry(Neighbourhood::of(near[0])).or_default();
-            postcard::to_io(&alike, bytes).expect("a vector takes any row");
+    pub fn add(&mut self, rejected: &RejectedRows) {
+        self.count += rejected.rows.len() as u64;
+        for &row in &rejected.rows {
+            let near = self.rows.entry(Neighbourhood::of(row)).or_default();
+            let alike = near.entry(rejected.rejection.clone()).or_default();
+            alike.push(row.row);
         }
     }
+}
+
+fn to_bytes(rows: RowsByRejection, wording: Wording) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for (rejection, rows) in rows {
+        let alike = RejectedAlike {
+            rows,
+            reason: rejection.reason(),
+            words: rejection.message().worded(wording),
+        };
+        postcard::to_io(&alike, &mut bytes).expect("a vector takes any row");
+    }
+    bytes
 }
 
 pub(super) struct LateRejects {
@@ -95,10 +106,10 @@ impl LateRejects {
         }
     }
 
-    pub fn add(&mut self, packed: PackedRejects) -> Result<()> {
+    pub fn add(&mut self, packed: PackedRejects, wording: Wording) -> Result<()> {
         self.count += packed.count;
-        for (neighbourhood, bytes) in packed.bytes {
-            let stored = self.spill.put(bytes)?;
+        for (neighbourhood, rows) in packed.rows {
+            let stored = self.spill.put(to_bytes(rows, wording))?;
             self.stored.entry(neighbourhood).or_default().push(stored);
         }
         Ok(())

@@ -69,7 +69,7 @@ impl RejectEncoder {
     pub fn add(&self, source: &ReadSource, rejected: &RejectedRows, to: &mut EncodedRejects) {
         self.count(source, &rejected.rows, rejected.rejection, &mut to.rejects);
         match &self.keeping {
-            Keeping::CsvRow(_) => to.late.add(rejected, self.wording),
+            Keeping::CsvRow(_) => to.late.add(rejected),
             Keeping::Record => {
                 let reads = rejected.rows.iter().map(|&row| RejectedRead {
                     place: place_of(source, row),
@@ -165,7 +165,7 @@ impl RejectWriter {
     pub fn append(&mut self, encoded: EncodedRejects) -> Result<()> {
         self.rejects.add(encoded.rejects);
         if let Some(late) = &mut self.late {
-            late.add(encoded.late)?;
+            late.add(encoded.late, self.encoder.wording)?;
         }
         match (encoded.csv, &mut self.file) {
             (Some(csv), Some(file)) => file.append(csv),
