@@ -11,6 +11,7 @@ from typing import Any
 from curbstop.errors import InputError
 
 SECONDS_IN_DAY = 86_400
+# The engine would copy smaller batches together anyway (`FEWEST_ROWS` in tables.rs).
 FEWEST_ROWS_IN_PIECE = 1 << 15
 
 
@@ -47,7 +48,8 @@ def in_pieces(stream: Any) -> list[object]:
     pieces: list[object] = []
     start = 0
     for end in accumulate(stream.to_series().chunk_lengths()):
-        if end - start >= FEWEST_ROWS_IN_PIECE or start < end == stream.height:
+        is_the_rest = end == stream.height and end > start
+        if is_the_rest or end - start >= FEWEST_ROWS_IN_PIECE:
             pieces.append(stream.slice(start, end - start))
             start = end
     return pieces

@@ -19,6 +19,7 @@ use super::rates::Rates;
 use super::runner::{KernelResults, ROWS_AT_ONCE, Runner};
 use crate::assembly::Billables;
 use crate::error::Result;
+use crate::reads::Usage;
 use crate::rejection::{Reason, RejectedRow, Rejection};
 use crate::tables::columns::{Grouped, Numbering};
 use crate::tariff::Tariff;
@@ -44,6 +45,7 @@ pub(crate) struct Pricer<'a> {
 /// The first billable of a group, whose plans serve the rest.
 struct Group<'g> {
     billables: &'g Billables,
+    /// Its row among the `billables`, which is not its position in `batch`.
     row: usize,
     batch: &'g BatchNumbers,
     known: &'g KnownProfile,
@@ -106,7 +108,7 @@ impl<'a> Pricer<'a> {
         left.extend(unplanned);
         left.sort();
         for row in left.into_iter().map(|row| row as usize) {
-            // The lack of a use may come to light before the fault that its group shares.
+            // Its group's fault was found with a use. Without one, that lack may be found first.
             let of_group = rejections
                 .get(row)
                 .filter(|_| billables.usage.units.get(row).is_some());
@@ -219,8 +221,8 @@ impl<'a> Pricer<'a> {
     }
 
     #[cold]
-    fn add_plan(&mut self, spot: Spot, group: &Group, row: u32) -> Node {
-        let questions = Questions::to(group.batch, row);
+    fn add_plan(&mut self, spot: Spot, group: &Group, position: u32) -> Node {
+        let questions = Questions::to(group.batch, position);
         let way = self.make_plan(group.known, group.period, &questions);
         let way = way.unwrap_or_else(|| match self.rejection_of_all(group) {
             Some(rejection) => self.plans.of_rejection(rejection),
@@ -232,16 +234,18 @@ impl<'a> Pricer<'a> {
     /// The fault that the plain pricing would find first in each billable of a group that has a use,
     /// if that is sure to be the same for all.
     fn rejection_of_all(&self, group: &Group) -> Option<Rejection> {
-        let billable = group.billables.get(self.tariff(), group.row).ok()?;
+        let mut billable = group.billables.get(self.tariff(), group.row).ok()?;
         let schedule = &self.tariff().schedules[billable.profile.schedule];
         if schedule.formulas().any(|formula| formula.expr.varies()) {
+            // Its formulas may fail in other ways for other reads, but only after the dates.
             let parts = self
                 .rates
                 .parts(schedule, billable.period, billable.bill_date);
             return parts.err();
         }
-        let rejection = self.rates.price_parts(&billable).err();
-        rejection.filter(|it| it.reason() != Reason::MissingUse)
+        // The use only fills the blocks, so any one will do.
+        billable.usage = Some(Usage::default());
+        self.rates.price_parts(&billable).err()
     }
 
     fn make_plan(

@@ -21,7 +21,7 @@ pub(super) struct Runner<'a> {
     priced: Priced,
     /// For each row of the batch, its position in `priced`. A row that has none is past the end.
     positions: Vec<u32>,
-    /// The rows that are left to the plain pricing.
+    /// The rows that are rejected, or left to the plain pricing.
     left: Vec<u32>,
     rejections: Rejections,
 }
@@ -29,7 +29,7 @@ pub(super) struct Runner<'a> {
 /// What the kernel made of a batch.
 pub(super) struct KernelResults {
     pub priced: Priced,
-    /// The rows that are still to be priced.
+    /// The rows that it has not priced.
     pub left: Vec<u32>,
     /// For those of them whose whole group has no price.
     pub rejections: Rejections,

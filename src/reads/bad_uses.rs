@@ -6,7 +6,7 @@ use crate::rejection::{Reason, Rejection, SharedRejections};
 use crate::tables::columns::Parsed;
 use crate::words::{grouped, quote};
 
-/// Those of one column.
+/// Words the rejections of one column, each distinct one once.
 pub(super) struct BadUses<'a> {
     cells: &'a Cells<'a>,
     name: &'a str,

@@ -38,7 +38,7 @@ pub(crate) struct UnitUse {
 }
 
 /// The use of one read, in ten-thousandths.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Usage {
     /// In the unit that the tariff prices.
     pub units: i64,

@@ -13,6 +13,8 @@ use crate::tables::{CANNOT_WRITE_TEMPORARY, Sheet, end_csv_row, push_csv_text, p
 use crate::words::fold;
 
 const BYTES_FOR_A_WRITE: usize = 128 << 10;
+/// Each takes four bytes, which would be too much for all the cells of a very wide batch.
+const MOST_NUMBERED_CELLS: usize = 4 << 20;
 
 /// The columns of every file of reads, under their own headers, so that mended rejects can be
 /// billed as they are.
@@ -120,7 +122,11 @@ impl RejectLayout {
         }
         let rows = Vec::from_iter(rejected.iter().map(|it| it.row));
         for (&position, &column) in &self.columns[batch.file] {
-            fillings[position] = Filling::of_column(given, column, &rows);
+            fillings[position] = if rows.len() * self.headers.len() <= MOST_NUMBERED_CELLS {
+                Filling::of_column(given, column, &rows)
+            } else {
+                Filling::Given(column)
+            };
         }
         fillings
     }

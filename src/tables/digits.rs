@@ -17,6 +17,7 @@ pub(crate) fn push_decimal(output: &mut Vec<u8>, digits: i64, places: u32) {
     let start = output.len();
     output.extend_from_slice(&[b'-'; MOST_BYTES]);
     output.truncate(start + length);
+    // Where there is a sign, the first of those bytes stays.
     let mut slots = output[start + usize::from(digits < 0)..].iter_mut().rev();
     if places > 0 {
         for slot in slots.by_ref().take(places as usize) {
