@@ -22,8 +22,7 @@ use arrow_cast::display::{ArrayFormatter, FormatOptions};
 use arrow_schema::{DataType, TimeUnit};
 use chrono::{Offset, TimeZone};
 
-use super::joined_texts::JoinedTexts;
-use super::strings::longest;
+use super::joined_texts::{JoinedTexts, longest};
 use crate::error::{Context, Result, error};
 use crate::tables::short_copy::SHORT_BYTES;
 

@@ -7,9 +7,10 @@ use arrow_array::types::Int32Type;
 use arrow_array::{Array, ArrayRef, StringArray};
 
 use super::casting::{are_inline, to_integers};
+use super::joined_texts::longest;
 use super::numbering::Numbering;
 use super::short_key::{KEY_BYTES, short_key};
-use super::strings::{longest, text};
+use super::strings::text;
 use crate::error::Result;
 
 /// Texts, and for each row the index of its own. An empty text is an empty cell.

@@ -5,6 +5,7 @@ use arrow_buffer::OffsetBuffer;
 
 use crate::error::{Context, Result, bail};
 use crate::tables::short_copy::{SHORT_BYTES, append_first};
+use crate::tables::vectors::vectorised;
 
 /// Unlike Arrow's builder, it copies a short text as one word, and can take a text back.
 pub(crate) struct JoinedTexts {
@@ -92,4 +93,13 @@ impl JoinedTexts {
         let offsets = OffsetBuffer::new(self.offsets.into());
         StringArray::try_new(offsets, self.bytes.into(), None).context("a cell is not UTF-8")
     }
+}
+
+/// The bytes of its longest cell.
+pub(super) fn longest(strings: &StringArray) -> usize {
+    let cells = strings.value_offsets().windows(2);
+    vectorised(
+        #[inline(always)]
+        || cells.fold(0, |longest, ends| longest.max(ends[1] - ends[0])),
+    ) as usize
 }

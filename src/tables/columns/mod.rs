@@ -10,7 +10,7 @@ mod casting;
 pub(super) mod coded;
 pub(super) mod few_keys;
 pub(super) mod integers;
-mod joined_texts;
+pub(super) mod joined_texts;
 mod moments;
 pub(super) mod numbering;
 mod parse;

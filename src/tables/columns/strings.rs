@@ -10,7 +10,6 @@ use arrow_schema::DataType;
 
 use super::casting::to_strings;
 use crate::error::Result;
-use crate::tables::vectors::vectorised;
 
 const UUID_BYTES: i32 = 16;
 /// The bytes of each group of digits in a UUID's text.
@@ -104,15 +103,6 @@ fn has_padding(strings: &StringArray) -> bool {
             .flatten()
             .any(|byte| !byte.is_ascii_graphic())
     })
-}
-
-/// The bytes of its longest cell.
-pub(super) fn longest(strings: &StringArray) -> usize {
-    let cells = strings.value_offsets().windows(2);
-    vectorised(
-        #[inline(always)]
-        || cells.fold(0, |longest, ends| longest.max(ends[1] - ends[0])),
-    ) as usize
 }
 
 /// The text of one row of what [`text`] returned.

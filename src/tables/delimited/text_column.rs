@@ -8,8 +8,8 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, DictionaryArray, Int32Array};
 
 use crate::error::{Context, Result};
-use crate::tables::columns::JoinedTexts;
 use crate::tables::columns::few_keys::{FEW, FewKeys};
+use crate::tables::columns::joined_texts::JoinedTexts;
 use crate::tables::columns::short_key::{KEY_BYTES, short_key};
 use crate::tables::raw_file::CANNOT_READ;
 
@@ -116,7 +116,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::tables::columns::cell;
+    use crate::tables::columns::strings::cell;
     use crate::testing::seeded;
 
     fn filled(cells: &[String]) -> TextColumn {
